@@ -1,0 +1,63 @@
+import type { Graph, Node } from "./graph.ts";
+import { type Arithmetic, ON_NUMBERS } from "./operations.ts";
+
+/** Every node that the roots depend on, themselves included, arguments first. */
+export function reachable(roots: readonly Node[]): Node[] {
+  const seen = new Set(roots);
+  for (const node of seen) for (const arg of node.args) seen.add(arg);
+  return [...seen].sort((a, b) => a.id - b.id);
+}
+
+export const inputsOf = (roots: readonly Node[]): Set<Node> =>
+  new Set(reachable(roots).filter((node) => node.op === "input"));
+
+/** How many operations it takes to compute the roots. */
+export const operationCount = (roots: readonly Node[]): number =>
+  reachable(roots).filter((node) => node.args.length > 0).length;
+
+/** The same operation as `node` on other arguments. */
+export function rebuild(graph: Graph, node: Node, args: Node[]): Node {
+  if (args.every((arg, i) => arg === node.args[i])) return node;
+  return node.opaque ? graph.call(node.opaque, args) : graph.apply(node.op as Arithmetic, ...args);
+}
+
+/** The roots rebuilt from the leaves up; `change` may give another node for one whose new arguments it is shown. */
+export function transform(
+  graph: Graph,
+  roots: readonly Node[],
+  change: (node: Node, args: Node[]) => Node | undefined,
+): Node[] {
+  const images = new Map<Node, Node>();
+  const imageOf = (node: Node): Node => images.get(node) as Node;
+  for (const node of reachable(roots)) {
+    const args = node.args.map(imageOf);
+    images.set(node, change(node, args) ?? rebuild(graph, node, args));
+  }
+  return roots.map(imageOf);
+}
+
+export const substitute = (graph: Graph, roots: readonly Node[], replacements: ReadonlyMap<Node, Node>): Node[] =>
+  transform(graph, roots, (node) => replacements.get(node));
+
+/** A slow, plain evaluator for checks and messages: from the values of `inputs` to the values of `roots`. */
+export function interpreter(roots: readonly Node[], inputs: readonly Node[]): (values: ArrayLike<number>) => number[] {
+  const order = reachable(roots);
+  const places = new Map(order.map((node, place) => [node, place]));
+  const placeOf = (node: Node): number => places.get(node) ?? order.length;
+  const steps = order.filter((node) => node.args.length > 0 || node.opaque);
+  const stepPlaces = steps.map((node) => [node, ...node.args].map(placeOf));
+  const inputPlaces = inputs.map(placeOf);
+  const rootPlaces = roots.map(placeOf);
+  const slots = Float64Array.from([...order.map((node) => node.value), 0]);
+  return (values) => {
+    for (let i = 0; i < inputPlaces.length; i++) slots[inputPlaces[i]] = values[i];
+    for (let i = 0; i < steps.length; i++) {
+      const { op, opaque } = steps[i];
+      const at = stepPlaces[i];
+      slots[at[0]] = opaque
+        ? opaque.evaluate(at.slice(1).map((place) => slots[place]))
+        : ON_NUMBERS[op as Arithmetic](slots[at[1]], slots[at[2] ?? 0], slots[at[3] ?? 0]);
+    }
+    return rootPlaces.map((place) => slots[place]);
+  };
+}

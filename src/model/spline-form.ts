@@ -1,0 +1,25 @@
+/** A tensor-product spline in the form that both JavaScript and the generated code evaluate. */
+
+/**
+ * An axis of n points has n + 1 cells: cell c holds the x that have exactly c points at or below them, so the
+ * first and last cells are the straight extensions. On a cell, `order` basis functions are not zero.
+ */
+export interface SplineAxis {
+  name: string;
+  /** Strictly rising. The axis has one coefficient for each point. */
+  points: Float64Array;
+  /** min(4, n) */
+  order: number;
+  /** For each cell, the x about which its polynomials are written. */
+  origins: Float64Array;
+  /** For each cell, the index of the coefficient that its first basis function multiplies. */
+  firsts: Int32Array;
+  /** basis[(cell · order + j) · order + p] multiplies (x − origin)^p in the cell's basis function j. */
+  basis: Float64Array;
+}
+
+export interface Spline {
+  axes: SplineAxis[];
+  /** One for each grid point, first axis outermost. */
+  coefficients: Float64Array;
+}
