@@ -1,2 +1,18 @@
 export { atLeast, atMost, between, type Constraint, type ConstraintOptions, equal } from "./model/constraints.ts";
+export { phase, problem } from "./model/declare.ts";
 export { ModelError } from "./model/error.ts";
+export { LIMITS } from "./model/limits.ts";
+export { type Table, type TableSpec, table } from "./model/table.ts";
+export type {
+  ControlSpec,
+  DurationSpec,
+  Inputs,
+  Model,
+  ParameterSpec,
+  Phase,
+  PhaseSpec,
+  Problem,
+  StateSpec,
+  StaticProblem,
+  VariableSpec,
+} from "./model/types.ts";

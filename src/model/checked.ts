@@ -35,6 +35,7 @@ export const FUNCTION_FIELDS = [
   "dynamics",
   "step",
   "runningCost",
+  "residuals",
   "initialCost",
   "finalCost",
   "constraints",
@@ -63,6 +64,7 @@ export interface CheckedPhase {
 }
 
 export interface CheckedProblem {
+  name?: string;
   phases: CheckedPhase[];
   /** Those of all phases, once each. */
   parameters: Parameter[];

@@ -19,6 +19,8 @@ export interface SplineAxis {
 }
 
 export interface Spline {
+  /** For messages. */
+  name?: string;
   axes: SplineAxis[];
   /** One for each grid point, first axis outermost. */
   coefficients: Float64Array;

@@ -1,0 +1,90 @@
+/** Checks what can be known about a phase without its neighbours, and without calling its model functions. */
+import { Declarations } from "./check-names.ts";
+import { checkDuration, checkParameter } from "./check-parameter.ts";
+import { checkVariable } from "./check-variable.ts";
+import { type CheckedPhase, FUNCTION_FIELDS } from "./checked.ts";
+import { ModelError } from "./error.ts";
+import {
+  checkChoice,
+  checkCount,
+  checkFields,
+  checkFunctions,
+  checkOneOf,
+  checkOptionalText,
+  type Fields,
+} from "./fields.ts";
+import { LIMITS } from "./limits.ts";
+
+const FIELDS = [
+  "name",
+  "states",
+  "controls",
+  "parameters",
+  "stages",
+  "duration",
+  "integrator",
+  "substeps",
+  ...FUNCTION_FIELDS,
+];
+const RESERVED = { t: "the time", k: "the stage index" };
+
+const COST_ADVICE = "The objective is the sum of runningCost, initialCost and finalCost: use those.";
+const ADVICE = {
+  cost: COST_ADVICE,
+  objective: COST_ADVICE,
+  terminalCost: 'Did you mean "finalCost"?',
+  terminalConstraints: 'Did you mean "finalConstraints"?',
+  pathConstraints: 'Did you mean "constraints"?',
+  params: 'Did you mean "parameters"?',
+  steps: 'Did you mean "stages" or "substeps"?',
+  phases: "Chain phases with problem({ phases }).",
+};
+
+/** The label of a phase that stands alone. */
+export function phaseLabel(name: unknown): string {
+  return typeof name === "string" && name !== "" ? `phase ${JSON.stringify(name)}` : "the phase";
+}
+
+export function checkPhase(spec: unknown, label: string): CheckedPhase {
+  const fields = checkFields(label[0].toUpperCase() + label.slice(1), spec, FIELDS, ADVICE);
+  const where = (field: string): string => `In ${label}, ${field}`;
+
+  const declared = new Declarations(label, RESERVED);
+  const states = declared.group("states", fields.states, (...variable) => checkVariable(...variable, "state"));
+  const controls = declared.group("controls", fields.controls ?? {}, (...variable) =>
+    checkVariable(...variable, "control"),
+  );
+  const parameters = declared.group("parameters", fields.parameters ?? {}, checkParameter);
+  if (states.length === 0) {
+    throw new ModelError(`${where("states")} is empty. Declare a state, or use minimize for a problem with no stages.`);
+  }
+
+  const functions = checkFunctions(label, fields, FUNCTION_FIELDS);
+  checkOneOf(label, fields, "dynamics", "step", "dynamics returns the rate of every state, and step its next value");
+  const stages = checkCount(where("stages"), fields.stages, LIMITS.stages);
+  const phase: CheckedPhase = {
+    name: checkOptionalText(where("name"), fields.name) || undefined,
+    label,
+    states,
+    controls,
+    parameters,
+    stages,
+    duration: checkDuration(where("duration"), fields.duration ?? (functions.step && stages)),
+    integrator: checkChoice(where("integrator"), fields.integrator ?? "rk4", ["rk4", "rk6"]),
+    substeps: checkCount(where("substeps"), fields.substeps ?? 1, LIMITS.substeps),
+    functions,
+  };
+  if (functions.step) checkDiscrete(phase, fields);
+  return phase;
+}
+
+function checkDiscrete({ label, controls }: CheckedPhase, fields: Fields): void {
+  const linear = controls.find((control) => control.hold === "linear");
+  const misplaced = linear
+    ? `the linear hold of control ${JSON.stringify(linear.name)}`
+    : ["integrator", "substeps"].find((field) => field in fields);
+  if (!misplaced) return;
+  throw new ModelError(
+    `In ${label}, ${misplaced} has no meaning with step, which goes from node to node. Remove it, or give dynamics instead.`,
+  );
+}

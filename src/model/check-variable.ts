@@ -1,0 +1,134 @@
+/** Splits one declared variable into scalar entries, and checks its numbers. */
+import type { Entry, Variable } from "./checked.ts";
+import { ModelError } from "./error.ts";
+import {
+  checkChoice,
+  checkCount,
+  checkFields,
+  checkFinite,
+  checkOptionalText,
+  type Fields,
+  isList,
+  wrongValue,
+} from "./fields.ts";
+import { checkLimit, LIMITS } from "./limits.ts";
+
+/** Other tools have people write 1e20 or more for "no bound". */
+const NO_BOUND = 1e19;
+/** A pinned value and its bound may be one number computed two ways, such as 30 · (π / 180) and π / 6. */
+const ROUNDING = 4 * Number.EPSILON;
+
+const CONSTANT_FIELDS = ["size", "min", "max", "guess", "scale", "unit"];
+const FIELDS = {
+  state: [...CONSTANT_FIELDS, "initial", "final"],
+  control: [...CONSTANT_FIELDS, "initial", "final", "hold"],
+  constant: CONSTANT_FIELDS,
+};
+
+/** A constant has one value for all time: a free parameter, a free duration or a variable of `minimize`. */
+export type Role = keyof typeof FIELDS;
+
+const BOUND_ADVICE = Object.fromEntries(
+  ["lower", "upper", "lb", "ub", "bounds"].map((field) => [field, "Bounds are called min and max."]),
+);
+const ADVICE: Record<Role, Record<string, string>> = {
+  state: { ...BOUND_ADVICE, hold: "Only a control has a hold: remove it, or move the variable to controls." },
+  control: BOUND_ADVICE,
+  constant: {
+    ...BOUND_ADVICE,
+    initial: "The value to start the search from is called guess.",
+    value: "Give a guess to leave it free; a fixed parameter or duration is a plain number.",
+  },
+};
+
+export function checkVariable(where: string, name: string, spec: unknown, role: Role): Variable {
+  const fields = checkFields(where, spec, FIELDS[role], ADVICE[role]);
+  const { guess } = fields;
+  if (role === "constant" && typeof guess === "function") {
+    throw wrongValue(`${where}.guess`, guess, "a number or an array, since the value does not change with time");
+  }
+  const size = sizeOf(where, { ...fields, guess: guessAt(`${where}.guess`, guess, 0) });
+  const variable: Variable = {
+    name,
+    isVector: size !== undefined,
+    entries: Array.from({ length: size ?? 1 }, (_, i) => checkEntry(where, size ? `${name}[${i}]` : name, fields, i)),
+  };
+  if (fields.unit !== undefined) variable.unit = checkOptionalText(`${where}.unit`, fields.unit);
+  if (checkChoice(`${where}.hold`, fields.hold ?? "zero", ["zero", "linear"]) === "linear") variable.hold = "linear";
+  if (guess !== undefined) variable.guess = checkedGuess(`${where}.guess`, guess, size);
+  return variable;
+}
+
+/** The length on which `size` and all arrays agree; undefined for a scalar. */
+function sizeOf(where: string, fields: Fields): number | undefined {
+  let size = fields.size === undefined ? undefined : checkCount(`${where}.size`, fields.size, LIMITS.variables);
+  let witness = `size is ${size}`;
+  for (const field of ["initial", "final", "min", "max", "guess", "scale"]) {
+    const value = fields[field];
+    if (!isList(value)) continue;
+    if (value.length === 0) throw new ModelError(`${where}.${field} is an empty array. Give a number for each entry.`);
+    checkLimit(`${where}.${field} has`, value.length, LIMITS.variables, "entries");
+    if (size === undefined) [size, witness] = [value.length, `${field} has length ${value.length}`];
+    if (value.length !== size) {
+      throw new ModelError(`${where}.${field} has length ${value.length}, but its ${witness}. Make them agree.`);
+    }
+  }
+  return size;
+}
+
+function checkEntry(where: string, label: string, fields: Fields, index: number): Entry {
+  const place = (field: string): string => `${where}.${field}${isList(fields[field]) ? `[${index}]` : ""}`;
+  const read = (field: string, allowedInfinity?: number): number | undefined => {
+    const given = fields[field];
+    const value = isList(given) ? given[index] : (given ?? null);
+    if (value === null) return undefined;
+    return allowedInfinity && value === allowedInfinity ? allowedInfinity : checkFinite(place(field), value);
+  };
+
+  const [min, max] = [read("min", -Infinity) ?? -Infinity, read("max", Infinity) ?? Infinity];
+  if (min > max) throw new ModelError(`${place("min")} is ${min}, above its max of ${max}. Swap or correct them.`);
+  const entry: Entry = { label, min: min <= -NO_BOUND ? -Infinity : min, max: max >= NO_BOUND ? Infinity : max };
+
+  for (const end of ["initial", "final"] as const) {
+    const value = read(end);
+    if (value === undefined) continue;
+    const allowed = Math.min(Math.max(value, entry.min), entry.max);
+    if (Math.abs(value - allowed) > ROUNDING * Math.abs(value)) {
+      const side = value < min ? `below its min of ${min}` : `above its max of ${max}`;
+      throw new ModelError(
+        `${place(end)} is ${value}, ${side}. Bounds hold at every node: change the value or the bound.`,
+      );
+    }
+    entry[end] = allowed;
+  }
+
+  const scale = read("scale");
+  if (scale !== undefined) {
+    if (scale <= 0) throw wrongValue(place("scale"), scale, "positive: the variable's typical magnitude");
+    entry.scale = scale;
+  }
+  return entry;
+}
+
+function guessAt(where: string, guess: unknown, s: number): unknown {
+  if (typeof guess !== "function") return guess;
+  try {
+    return guess(s);
+  } catch (cause) {
+    throw new ModelError(`${where}(${s}) threw "${cause}". It must work for every progress s from 0 to 1.`, { cause });
+  }
+}
+
+function checkedGuess(where: string, guess: unknown, size: number | undefined): (s: number) => readonly number[] {
+  const at = (s: number): number[] => {
+    const value = guessAt(where, guess, s);
+    const place = (): string => (typeof guess === "function" ? `${where}(${s})` : where);
+    if (!isList(value)) {
+      return Array(size ?? 1).fill(Number.isFinite(value) ? value : checkFinite(place(), value));
+    }
+    if (value.length !== size) throw wrongValue(place(), value, size ? `an array of ${size}` : "a number, as at s = 0");
+    return Array.from(value, (x, i) => (Number.isFinite(x) ? (x as number) : checkFinite(`${place()}[${i}]`, x)));
+  };
+  const first = at(0);
+  return typeof guess === "function" ? at : () => first;
+}

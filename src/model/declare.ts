@@ -1,0 +1,68 @@
+import { isPhase, isProblem, PHASE, PROBLEM } from "./brands.ts";
+import { checkedProblem, notAModel } from "./check-model.ts";
+import { checkPhase, phaseLabel } from "./check-phase.ts";
+import { ModelError } from "./error.ts";
+import { checkFields, checkOptionalText, isList, isRecord, wrongValue } from "./fields.ts";
+import type { None, Quantities, ValuesOf } from "./inference.ts";
+import type { ControlSpec, ParameterSpec, Phase, PhaseSpec, Problem, StateSpec } from "./types.ts";
+
+/**
+ * Declares a stretch of a trajectory with one set of variables and equations. A lone phase is a whole problem.
+ * Later changes to `spec` or its arrays have no effect.
+ * @throws ModelError if the declaration is wrong.
+ */
+export function phase<
+  States extends Record<string, StateSpec>,
+  Controls extends Record<string, ControlSpec> = None,
+  Parameters extends Record<string, ParameterSpec> = None,
+  Outputs extends Quantities = None,
+>(
+  spec: PhaseSpec<States, Controls, Parameters, Outputs>,
+): Phase<ValuesOf<States>, ValuesOf<Controls>, ValuesOf<Parameters>, Outputs> {
+  if (isPhase(spec)) {
+    throw new ModelError(
+      "phase(…) was given a finished phase. To vary one, keep its fields in an object and spread that.",
+    );
+  }
+  const { name } = checkPhase(spec, phaseLabel(spec?.name));
+  return Object.freeze({ kind: "phase", name, [PHASE]: snapshot(spec) });
+}
+
+/**
+ * Chains phases in time, from t = 0. A state with the same name in the next phase is continuous unless `handover`
+ * names it.
+ * @throws ModelError if the phases do not fit together.
+ */
+export function problem<const Phases extends readonly Phase[]>(spec: {
+  name?: string;
+  phases: Phases;
+}): Problem<Phases> {
+  if (Array.isArray(spec) || isPhase(spec))
+    throw wrongValue("The argument of problem", spec, "{ phases: [first, second, …] }");
+  const { name, phases } = checkFields("The problem", spec, ["name", "phases"]);
+  if (!Array.isArray(phases) || phases.length === 0) {
+    throw wrongValue("In the problem, phases", phases, "an array of at least one phase");
+  }
+  for (const [i, entry] of phases.entries()) {
+    const where = `In the problem, phases[${i}]`;
+    if (isProblem(entry)) throw new ModelError(`${where} is itself a problem. Spread its phases: [...other.phases].`);
+    if (!isPhase(entry)) throw notAModel(where, entry);
+  }
+  const chain = Object.freeze([...phases]) as Phases;
+  const model = {
+    kind: "problem",
+    name: checkOptionalText("In the problem, name", name),
+    phases: chain,
+    [PROBLEM]: chain,
+  } as const;
+  checkedProblem(model);
+  return Object.freeze(model);
+}
+
+/** A deep copy of records and arrays, without the fields that are undefined. */
+function snapshot(value: unknown): unknown {
+  if (isList(value)) return Array.from(value);
+  if (!isRecord(value)) return value;
+  const present = Object.entries(value).filter(([, field]) => field !== undefined);
+  return Object.fromEntries(present.map(([name, field]) => [name, snapshot(field)]));
+}

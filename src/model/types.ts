@@ -1,0 +1,108 @@
+/** What a user declares. */
+import type { Constraint, Quantity } from "./constraints.ts";
+import type { ForEveryState, None, OnlyKnownFields, Quantities, ValuesOf } from "./inference.ts";
+
+/** One number for all entries, or one for each; `null` leaves an entry out. */
+type ByEntry = number | null | readonly (number | null)[] | Float64Array;
+
+/** An unknown with one value for all time: a free parameter, or a variable of `minimize`. */
+export interface VariableSpec {
+  /** Makes it a vector, as does an array in any other field. */
+  size?: number;
+  min?: ByEntry;
+  max?: ByEntry;
+  /** Where the search starts. The default is the middle of the bounds, or the allowed value nearest to 0. */
+  guess?: Quantity | Float64Array;
+  /** Its typical magnitude, in place of automatic scaling. */
+  scale?: ByEntry;
+  /** For messages, files and plots; nothing is converted. */
+  unit?: string;
+}
+
+export interface StateSpec extends Omit<VariableSpec, "guess"> {
+  /** Pins the first value. */
+  initial?: ByEntry;
+  /** Pins the last value. */
+  final?: ByEntry;
+  /** A value, or a function of the phase's progress s from 0 to 1. The default is the line from `initial` to `final`. */
+  guess?: Quantity | Float64Array | ((s: number) => Quantity);
+}
+
+export interface ControlSpec extends StateSpec {
+  /** `"zero"` (the default) holds it constant over each stage; with `"linear"` it is linear between the nodes. */
+  hold?: "zero" | "linear";
+}
+
+/** A number or an array is fixed, and can be changed between solves. A record is free. */
+export type ParameterSpec = Quantity | Float64Array | VariableSpec;
+
+/** A number is fixed. A record is free, and its `min` defaults to 0. */
+export type DurationSpec = number | { guess?: number; min?: number; max?: number; scale?: number; unit?: string };
+
+/** What a phase's functions take: its variables by name, the absolute time `t` and the stage index `k`. */
+export type Inputs<States, Controls = None, Parameters = None> = ValuesOf<States> &
+  ValuesOf<Controls> &
+  ValuesOf<Parameters> & { t: number; k: number };
+
+type Of<States, Controls, Parameters, Result> = (now: NoInfer<Inputs<States, Controls, Parameters>>) => Result;
+type Constraints = Record<string, Constraint>;
+
+export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs = Quantities> {
+  /** For messages and plots. */
+  name?: string;
+  states: States & NoInfer<OnlyKnownFields<States, StateSpec>>;
+  controls?: Controls & NoInfer<OnlyKnownFields<Controls, ControlSpec>>;
+  /** The same name in two phases is the same parameter. */
+  parameters?: Parameters & NoInfer<OnlyKnownFields<Parameters, VariableSpec>>;
+  stages: number;
+  /** Required with `dynamics`. With `step` it defaults to `stages`. */
+  duration?: DurationSpec;
+  /** The rate of every state. */
+  dynamics?: Of<States, Controls, Parameters, NoInfer<ForEveryState<States>>>;
+  /** In place of `dynamics`, for discrete time: the next value of every state. */
+  step?: Of<States, Controls, Parameters, NoInfer<ForEveryState<States>>>;
+  /** The default is `"rk4"`. */
+  integrator?: "rk4" | "rk6";
+  /** Equal Runge–Kutta steps in each stage; the default is 1. */
+  substeps?: number;
+  /** Integrated over the phase; with `step`, summed over the stages. */
+  runningCost?: Of<States, Controls, Parameters, number>;
+  /** Half the sum of their squares is added to the running cost. */
+  residuals?: Of<States, Controls, Parameters, readonly number[]>;
+  initialCost?: Of<States, Controls, Parameters, number>;
+  finalCost?: Of<States, Controls, Parameters, number>;
+  /** Named `atMost`, `atLeast`, `between` and `equal`, which hold along the phase. */
+  constraints?: Of<States, Controls, Parameters, Constraints>;
+  initialConstraints?: Of<States, Controls, Parameters, Constraints>;
+  finalConstraints?: Of<States, Controls, Parameters, Constraints>;
+  /** The first value, in the next phase, of states that jump or are new there. */
+  handover?: Of<States, Controls, Parameters, Quantities>;
+  /** Named quantities to report and plot. */
+  outputs?: Of<States, Controls, Parameters, Outputs>;
+}
+
+/** What `phase` returns. Each type argument gives `number` or `number[]` by name. */
+export interface Phase<States = Quantities, Controls = Quantities, Parameters = Quantities, Outputs = Quantities> {
+  readonly kind: "phase";
+  readonly name?: string;
+  /** For the compiler only; absent at run time. */
+  readonly types?: { states: States; controls: Controls; parameters: Parameters; outputs: Outputs };
+}
+
+/** What `problem` returns. */
+export interface Problem<Phases extends readonly Phase[] = readonly Phase[]> {
+  readonly kind: "problem";
+  readonly name?: string;
+  readonly phases: Phases;
+}
+
+export type Model = Phase | Problem;
+
+/** The argument of `minimize`: a problem with no stages. Give `objective` or `residuals`. */
+export interface StaticProblem<Variables extends Record<string, VariableSpec> = Record<string, VariableSpec>> {
+  variables: Variables & NoInfer<OnlyKnownFields<Variables, VariableSpec>>;
+  objective?: (values: NoInfer<ValuesOf<Variables>>) => number;
+  /** The objective is half the sum of their squares. */
+  residuals?: (values: NoInfer<ValuesOf<Variables>>) => readonly number[];
+  constraints?: (values: NoInfer<ValuesOf<Variables>>) => Constraints;
+}
