@@ -1,6 +1,6 @@
 import { EXPONENT_BIAS, FRACTION_BITS, LN2_HIGH, LN2_LOW, ROUNDER } from "./constants.ts";
 import type { Lanes } from "./lanes.ts";
-import { economized, factorial, polynomial } from "./polynomial.ts";
+import { factorial, series } from "./polynomial.ts";
 
 /** Up to this size of x, eˣ is a normal double. */
 export const ORDINARY_EXPONENT = 708;
@@ -10,7 +10,7 @@ export const EXTREME_EXPONENT = 750;
 const BIASED_ROUNDER = ROUNDER + EXPONENT_BIAS;
 
 /** (eʳ − 1 − r) / r² for |r| ≤ ½ ln 2. */
-const SERIES = economized((n) => 1 / factorial(n + 2), [-0.347, 0.347], 10);
+const expTail = series((n) => 1 / factorial(n + 2), [-0.347, 0.347], 10);
 
 /** e^(x + low) = 2ᵏ (1 + excess), with k the integer nearest to x / ln 2. `scale` is 2ᵏ for ordinary x. */
 function reduce(x: Lanes, low?: Lanes) {
@@ -18,7 +18,7 @@ function reduce(x: Lanes, low?: Lanes) {
   const k = rounded.sub(BIASED_ROUNDER);
   const correction = low ? k.mul(LN2_LOW).sub(low) : k.mul(LN2_LOW);
   const r = x.sub(k.mul(LN2_HIGH)).sub(correction);
-  return { k, scale: rounded.shiftLeft(FRACTION_BITS), excess: r.square().mul(polynomial(r, SERIES)).add(r) };
+  return { k, scale: rounded.shiftLeft(FRACTION_BITS), excess: r.square().mul(expTail(r)).add(r) };
 }
 
 const powerOfTwo = (k: Lanes) => k.add(BIASED_ROUNDER).shiftLeft(FRACTION_BITS);

@@ -1,10 +1,10 @@
 import type { Lanes } from "./lanes.ts";
-import { economized, polynomial } from "./polynomial.ts";
+import { series } from "./polynomial.ts";
 
 const TAN_EIGHTH_PI = Math.SQRT2 - 1;
 
 /** (atan t − t) / t³ as a polynomial in t², for |t| ≤ tan π/8. */
-const SERIES = economized((n) => (-1) ** (n + 1) / (2 * n + 3), [0, TAN_EIGHTH_PI ** 2], 10);
+const atanTail = series((n) => (-1) ** (n + 1) / (2 * n + 3), [0, TAN_EIGHTH_PI ** 2], 10);
 
 /** Sums and multiples of coordinates between 1 / ORDINARY_SIZE and ORDINARY_SIZE neither overflow nor underflow. */
 const ORDINARY_SIZE = 1e300;
@@ -20,7 +20,7 @@ function firstQuadrantAngle(y: Lanes, x: Lanes | number): Lanes {
   const t = rise.sub(flat.not().and(x)).div(run.add(steep.not().and(x)));
   const z = t.square();
   const base = steep.select(Math.PI / 2, Math.PI / 4).andNot(flat);
-  return t.mul(z).mul(polynomial(z, SERIES)).add(t).add(base);
+  return t.mul(z).mul(atanTail(z)).add(t).add(base);
 }
 
 function ordinaryAtan2(y: Lanes, x: Lanes): Lanes {

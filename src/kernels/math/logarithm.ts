@@ -1,6 +1,6 @@
 import { bitsOf, EXPONENT_BIAS, FRACTION_BITS, LN2_HIGH, LN2_LOW, SMALLEST_NORMAL } from "./constants.ts";
 import type { Lanes } from "./lanes.ts";
-import { economized, polynomial } from "./polynomial.ts";
+import { series } from "./polynomial.ts";
 
 /** x = 2ᵉ (1 + f), with √½ ≤ 1 + f < √2. Then ln(1 + f) = 2 atanh s, where s = f / (2 + f). */
 export interface Factored {
@@ -9,7 +9,7 @@ export interface Factored {
 }
 
 /** (2 atanh s − 2s) / s³ as a polynomial in s², for |s| ≤ 3 − 2√2. */
-const SERIES = economized((n) => 2 / (2 * n + 3), [0, 0.0295], 7);
+const atanhTail = series((n) => 2 / (2 * n + 3), [0, 0.0295], 7);
 
 /** The lowest bit of this double counts 1, so that an integer written into its fraction is added to it. */
 const INTEGER_BASE = 2 ** FRACTION_BITS;
@@ -36,7 +36,7 @@ function logOf({ e, f }: Factored): Lanes {
   const s = f.div(f.add(2));
   const z = s.square();
   const leading = f.sub(s.mul(f).sub(e.mul(LN2_LOW))).add(e.mul(LN2_HIGH));
-  return s.mul(z).mul(polynomial(z, SERIES)).add(leading);
+  return s.mul(z).mul(atanhTail(z)).add(leading);
 }
 
 /** The logarithm as high + low, to about 60 bits, of which `high` has 26. */
@@ -57,7 +57,7 @@ export function extendedLog({ e, f }: Factored): { high: Lanes; low: Lanes } {
   const octaves = e.mul(LN2_HIGH);
   const rest = s
     .mul(z)
-    .mul(polynomial(z, SERIES))
+    .mul(atanhTail(z))
     .add(sLow.add(sLow).add(e.mul(LN2_LOW)));
   const high = octaves.add(twice).add(rest).leadingBits(26);
   return { high, low: octaves.sub(high).add(twice).add(rest) };

@@ -5,11 +5,23 @@ const TAYLOR_DEGREE = 26;
 
 export const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 
+type Term = (n: number) => number;
+type Interval = [low: number, high: number];
+
+/** Σ term(n) xⁿ on an interval, as a polynomial of the given degree. It is fitted on first use, to keep loading quick. */
+export function series(term: Term, interval: Interval, degree: number): (x: Lanes) => Lanes {
+  let coefficients: number[] | undefined;
+  return (x) => {
+    coefficients ??= economized(term, interval, degree);
+    return polynomial(x, coefficients);
+  };
+}
+
 /**
- * A nearly minimax polynomial for Σ term(n) xⁿ on an interval, lowest coefficient first, by Chebyshev economization:
+ * A nearly minimax polynomial for the Taylor series, lowest coefficient first, by Chebyshev economization:
  * each term above `degree` is cancelled by a multiple of the interval's monic Chebyshev polynomial of that degree.
  */
-export function economized(term: (n: number) => number, [low, high]: [number, number], degree: number): number[] {
+function economized(term: Term, [low, high]: Interval, degree: number): number[] {
   const middle = (low + high) / 2;
   const radius = (high - low) / 2;
   const chebyshev = [[1], [-middle, 1]];
@@ -29,7 +41,7 @@ export function economized(term: (n: number) => number, [low, high]: [number, nu
 }
 
 /** Estrin's scheme, (c₀ + c₁x) + (c₂ + c₃x)x² + ..., whose depth is the logarithm of the degree. */
-export function polynomial(x: Lanes, coefficients: readonly (Lanes | number)[]): Lanes {
+function polynomial(x: Lanes, coefficients: readonly (Lanes | number)[]): Lanes {
   const pairs: (Lanes | number)[] = [];
   for (let i = 0; i < coefficients.length; i += 2) {
     pairs.push(i + 1 < coefficients.length ? x.mul(coefficients[i + 1]).add(coefficients[i]) : coefficients[i]);

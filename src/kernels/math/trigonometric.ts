@@ -1,6 +1,6 @@
 import { HALF_PI_PIECES, ROUNDER } from "./constants.ts";
 import type { Lanes } from "./lanes.ts";
-import { economized, factorial, polynomial } from "./polynomial.ts";
+import { factorial, series } from "./polynomial.ts";
 
 /** Counts of quarter turns below this have exact products with the pieces of π/2. */
 const EXACT_COUNT = 2 ** 20;
@@ -8,8 +8,8 @@ const EXACT_COUNT = 2 ** 20;
 const LARGEST_REMAINDER = 0.786;
 
 /** (sin r − r) / r³ and (cos r − 1) / r², as polynomials in r². */
-const SINE = economized((n) => (-1) ** (n + 1) / factorial(2 * n + 3), [0, LARGEST_REMAINDER ** 2], 5);
-const COSINE = economized((n) => (-1) ** (n + 1) / factorial(2 * n + 2), [0, LARGEST_REMAINDER ** 2], 6);
+const sinTail = series((n) => (-1) ** (n + 1) / factorial(2 * n + 3), [0, LARGEST_REMAINDER ** 2], 5);
+const cosTail = series((n) => (-1) ** (n + 1) / factorial(2 * n + 2), [0, LARGEST_REMAINDER ** 2], 6);
 
 /** x − (Σ counts) π/2, piece by piece, so that nothing is lost in the cancellation. */
 function remainder(x: Lanes, counts: Lanes[]): Lanes {
@@ -30,8 +30,8 @@ export function sincos(x: Lanes): [sin: Lanes, cos: Lanes] {
   const k = rounded.sub(ROUNDER);
   const r = remainder(x, [k]).except(x.beyond(EXACT_COUNT), () => largeRemainder(x, k));
   const z = r.square();
-  const sin = r.mul(z).mul(polynomial(z, SINE)).add(r).signedLike(r);
-  const cos = z.mul(polynomial(z, COSINE)).add(1);
+  const sin = r.mul(z).mul(sinTail(z)).add(r).signedLike(r);
+  const cos = z.mul(cosTail(z)).add(1);
 
   const even = rounded.and(1n).addBits(-1n);
   const sinSign = rounded.shiftLeft(62).signBit();
