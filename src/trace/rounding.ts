@@ -1,0 +1,69 @@
+import type { Node } from "../graph/graph.ts";
+import { type Arithmetic, ON_NUMBERS } from "../graph/operations.ts";
+import { reachable } from "../graph/walk.ts";
+
+/** Allowed to each operation: a few hundred ulp cover expanded powers, reciprocals and a table's own order of sums. */
+const RELATIVE_ERROR = 1e-13;
+
+interface Estimate {
+  readonly value: number;
+  readonly error: number;
+}
+
+/**
+ * How far rounding alone could move each root, by a running error analysis. The bound is large after cancellation, and
+ * infinite on the edge of a branch or of a domain, and after an overflow.
+ */
+export function roundingErrors(roots: readonly Node[], inputs: readonly Node[], sample: readonly number[]): number[] {
+  const estimates = new Map<Node, Estimate>(inputs.map((input, i) => [input, { value: sample[i], error: 0 }]));
+  const estimateOf = (node: Node): Estimate => estimates.get(node) as Estimate;
+  for (const node of reachable(roots)) {
+    if (!estimates.has(node)) estimates.set(node, estimate(node, node.args.map(estimateOf)));
+  }
+  return roots.map((root) => estimateOf(root).error);
+}
+
+function estimate(node: Node, args: readonly Estimate[]): Estimate {
+  // The graph does not keep the sign of a zero, so no number is surer than the smallest one.
+  if (args.length === 0 && !node.opaque) return { value: node.value, error: Number.MIN_VALUE };
+  if (node.op === "select") {
+    const taken = args[args[0].value ? 1 : 2];
+    return args[0].error > 0 ? { value: taken.value, error: Number.POSITIVE_INFINITY } : taken;
+  }
+
+  const values = args.map(({ value }) => value);
+  const value = compute(node, values);
+  const isLogic = node.op === "and" || node.op === "or" || node.op === "not";
+  if (isLogic) {
+    const isDecided = args.some((arg) => arg.error === 0 && arg.value === Number(node.op === "or"));
+    return { value, error: isDecided ? 0 : Math.max(...args.map(({ error }) => error)) };
+  }
+  if (node.op === "eq" && node.args[0] === node.args[1]) return { value, error: 0 };
+
+  let error = 0;
+  args.forEach((arg, i) => {
+    if (arg.error === 0) return;
+    const moves = [-arg.error, arg.error].map((step) =>
+      distance(compute(node, values.with(i, arg.value + step)), value),
+    );
+    error += Number.isFinite(arg.error) ? Math.max(...moves) : Number.POSITIVE_INFINITY;
+  });
+  if (Number.isNaN(value) || EXACT.has(node.op)) return { value, error };
+  return { value, error: error + RELATIVE_ERROR * Math.abs(value) + Number.MIN_VALUE };
+}
+
+const EXACT: ReadonlySet<string> = new Set(["lt", "le", "eq", "floor", "ceil", "trunc", "min", "max"]);
+
+function compute({ op, opaque }: Node, [a, b, ...rest]: number[]): number {
+  if (!opaque) return ON_NUMBERS[op as Arithmetic](a, b, 0);
+  try {
+    return opaque.evaluate([a, b, ...rest].filter((value) => value !== undefined));
+  } catch {
+    return Number.NaN;
+  }
+}
+
+function distance(a: number, b: number): number {
+  if (Object.is(a, b)) return 0;
+  return Number.isNaN(a - b) ? Number.POSITIVE_INFINITY : Math.abs(a - b);
+}

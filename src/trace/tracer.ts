@@ -1,0 +1,47 @@
+import type { Graph } from "../graph/graph.ts";
+import { Algebra } from "./algebra.ts";
+import { asRefusal } from "./error.ts";
+import { call } from "./language/functions.ts";
+import { toResult } from "./result.ts";
+import { Run, type TraceOptions } from "./run.ts";
+import { Inspector } from "./source/inspector.ts";
+import type { Source } from "./source/parse.ts";
+import type { Callable } from "./values.ts";
+
+export { TraceError } from "./error.ts";
+export type { TraceOptions };
+
+/** Turns plain functions into graph nodes, by interpreting their source with nodes in place of numbers. */
+export class Tracer {
+  private readonly algebra: Algebra;
+  private readonly inspector = new Inspector();
+  private readonly sources = new Map<string, Source>();
+
+  constructor(
+    graph: Graph,
+    private readonly options: TraceOptions = {},
+  ) {
+    this.algebra = new Algebra(graph);
+  }
+
+  /**
+   * A copy of what `fn(...args)` returns, with a Node for each number that depends on a Node in `args`. The user's
+   * variables and objects are left as they were.
+   */
+  trace(fn: Callable, args: unknown[]): unknown {
+    const run = new Run(this.algebra, this.inspector, this.sources, this.options, args);
+    try {
+      return toResult(run, call(run, fn, undefined, [...args]));
+    } catch (error) {
+      throw asRefusal(error)?.at(Function.prototype.toString.call(fn), fn.name) ?? error;
+    } finally {
+      run.finished = true;
+      run.heap.restore();
+      this.inspector.release();
+    }
+  }
+
+  close(): void {
+    this.inspector.close();
+  }
+}
