@@ -8,7 +8,8 @@ import type { ControlSpec, ParameterSpec, Phase, PhaseSpec, Problem, StateSpec }
 
 /**
  * Declares a stretch of a trajectory with one set of variables and equations. A lone phase is a whole problem.
- * Later changes to `spec` or its arrays have no effect.
+ * Later changes to `spec` or its arrays have no effect. Write the variables above the functions that use them,
+ * since the compiler infers their types from top to bottom.
  * @throws ModelError if the declaration is wrong.
  */
 export function phase<

@@ -16,6 +16,9 @@ export const LIMITS = Object.freeze({
   /** In the whole grid of a table. */
   tablePoints: 4_000_000,
   fileBytes: 64 * 2 ** 20,
+  /** In a table file. */
+  fileLines: 1_000_000,
+  fileColumns: 10_000,
 });
 
 /** Refuses a count above its limit. `subject` starts the message, as in `The table has` or `stages is`. */
