@@ -16,3 +16,5 @@ export type {
   StaticProblem,
   VariableSpec,
 } from "./model/types.ts";
+export type { ReadTableOptions, TableFileOptions } from "./table-files/options.ts";
+export { readTable, readTables } from "./table-files/read-table.ts";
