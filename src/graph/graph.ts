@@ -3,8 +3,10 @@ import { type Arithmetic, CONDITIONS, ON_NUMBERS, type Operation } from "./opera
 /** A function that the graph cannot see into. Two calls are one node when this object and the arguments agree. */
 export interface Opaque {
   evaluate(args: readonly number[]): number;
-  /** ∂/∂args[index] of the call; absent where the function is piecewise constant. */
-  partial?(graph: Graph, args: readonly Node[], index: number): Node;
+  /** The derivative by one argument; absent or undefined where it is zero. */
+  partial?(index: number): Opaque | undefined;
+  /** The call in simpler operations, for generated code. Without it, the code calls back to `evaluate`. */
+  expand?(graph: Graph, args: readonly Node[]): Node;
 }
 
 /** One expression. Ids rise from arguments to results, so sorting by id is a topological order. */
@@ -198,16 +200,25 @@ export class Graph {
     return this.share("select", [condition, a, b]);
   }
 
-  sum(terms: readonly Operand[]): Node {
-    let total = this.zero;
-    for (const term of terms) total = this.add(total, term);
-    return total;
+  /** Adds in pairs, so that the processor can overlap the additions. */
+  sum(operands: readonly Operand[]): Node {
+    const terms = operands.map((operand) => this.node(operand)).filter((term) => term !== this.zero);
+    const total = (from: number, to: number): Node =>
+      to - from === 1 ? terms[from] : this.add(total(from, (from + to) >> 1), total((from + to) >> 1, to));
+    return terms.length ? total(0, terms.length) : this.zero;
   }
 
   dot(left: readonly Operand[], right: readonly Operand[]): Node {
-    let total = this.zero;
-    for (let i = 0; i < left.length; i++) total = this.add(total, this.mul(left[i], right[i]));
-    return total;
+    return this.sum(left.map((factor, i) => this.mul(factor, right[i])));
+  }
+
+  abs(operand: Operand): Node {
+    const a = this.node(operand);
+    return this.intern("abs", [a.op === "neg" ? a.args[0] : a]);
+  }
+
+  less(left: Operand, right: Operand): Node {
+    return this.apply("lt", left, right);
   }
 
   private intern(op: Arithmetic, args: Node[]): Node {

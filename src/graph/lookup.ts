@@ -1,4 +1,5 @@
-import type { Opaque } from "./graph.ts";
+import { gather } from "./gather.ts";
+import type { Graph, Node, Opaque } from "./graph.ts";
 
 /** One for each column of a wide table, yet data that changes between compiles cannot pile up. */
 const MOST_LOOKUPS_OF_A_SOURCE = 64;
@@ -23,6 +24,12 @@ export class Lookup implements Opaque {
   /** NaN when the index is out of range or not an integer. */
   evaluate(args: readonly number[]): number {
     return this.lookup[args[0]] ?? Number.NaN;
+  }
+
+  expand(graph: Graph, [index]: readonly Node[]): Node {
+    const inRange = graph.and(graph.apply("le", 0, index), graph.apply("lt", index, this.lookup.length));
+    const valid = graph.and(inRange, graph.apply("eq", graph.apply("floor", index), index));
+    return graph.select(valid, gather(graph, this.lookup, graph.select(valid, index, 0)), Number.NaN);
   }
 
   private holds(entries: ArrayLike<number>): boolean {

@@ -42,8 +42,8 @@ export const ON_NUMBERS = {
   min: (a: number, b: number) => Math.min(a, b),
   max: (a: number, b: number) => Math.max(a, b),
   // One machine instruction each, for the solver's own passes: a NaN in `b` is ignored.
-  smaller: (a: number, b: number) => (b < a ? b : a),
-  larger: (a: number, b: number) => (a < b ? b : a),
+  smaller: (a: number, b: number) => (Number.isNaN(b) ? a : Math.min(a, b)),
+  larger: (a: number, b: number) => (Number.isNaN(b) ? a : Math.max(a, b)),
   lt: (a: number, b: number) => Number(a < b),
   le: (a: number, b: number) => Number(a <= b),
   eq: (a: number, b: number) => Number(a === b),

@@ -16,28 +16,39 @@ export const operationCount = (roots: readonly Node[]): number =>
   reachable(roots).filter((node) => node.args.length > 0).length;
 
 /** The same operation as `node` on other arguments. */
-export function rebuild(graph: Graph, node: Node, args: Node[]): Node {
+function rebuild(graph: Graph, node: Node, args: Node[]): Node {
   if (args.every((arg, i) => arg === node.args[i])) return node;
   return node.opaque ? graph.call(node.opaque, args) : graph.apply(node.op as Arithmetic, ...args);
 }
 
-/** The roots rebuilt from the leaves up; `change` may give another node for one whose new arguments it is shown. */
-export function transform(
-  graph: Graph,
-  roots: readonly Node[],
-  change: (node: Node, args: Node[]) => Node | undefined,
-): Node[] {
+/** Rebuilds the roots with some of their nodes replaced. The function that it returns can be used many times. */
+export function template(graph: Graph, roots: readonly Node[]): (replacements: Iterable<[Node, Node]>) => Node[] {
+  const order = reachable(roots);
+  return (replacements) => {
+    const images = new Map(replacements);
+    const imageOf = (node: Node): Node => images.get(node) ?? node;
+    for (const node of order) {
+      if (node.args.length && !images.has(node)) images.set(node, rebuild(graph, node, node.args.map(imageOf)));
+    }
+    return roots.map(imageOf);
+  };
+}
+
+/** The roots with every table and look-up written out in simpler operations. */
+export function expandCalls(graph: Graph, roots: readonly Node[]): readonly Node[] {
+  const order = reachable(roots);
+  if (!order.some((node) => node.opaque?.expand)) return roots;
   const images = new Map<Node, Node>();
   const imageOf = (node: Node): Node => images.get(node) as Node;
-  for (const node of reachable(roots)) {
+  for (const node of order) {
     const args = node.args.map(imageOf);
-    images.set(node, change(node, args) ?? rebuild(graph, node, args));
+    images.set(node, node.opaque?.expand?.(graph, args) ?? rebuild(graph, node, args));
   }
   return roots.map(imageOf);
 }
 
-export const substitute = (graph: Graph, roots: readonly Node[], replacements: ReadonlyMap<Node, Node>): Node[] =>
-  transform(graph, roots, (node) => replacements.get(node));
+export const pairs = <A, B>(left: readonly A[], right: readonly B[]): [A, B][] =>
+  left.map((item, i) => [item, right[i]]);
 
 /** A slow, plain evaluator for checks and messages: from the values of `inputs` to the values of `roots`. */
 export function interpreter(roots: readonly Node[], inputs: readonly Node[]): (values: ArrayLike<number>) => number[] {

@@ -1,0 +1,109 @@
+import type { Term } from "../graph/derivatives.ts";
+import type { Graph, Node, Opaque, Operand } from "../graph/graph.ts";
+import { times } from "../graph/sparse.ts";
+import { expandCalls } from "../graph/walk.ts";
+import { emitStores, type Place, type Store } from "./emit.ts";
+import { type Allocator, type Field, RECORD, type StoredMatrix } from "./memory.ts";
+import type { Code } from "./wasm/instructions.ts";
+import type { ModuleBuilder } from "./wasm/module.ts";
+
+/** What all the kernels of one module share. */
+export interface Workshop {
+  graph: Graph;
+  module: ModuleBuilder;
+  scratch: Allocator;
+  /** Where the inputs that hold the problem's data are. */
+  data: Map<Node, Place>;
+  /** The functions that the code calls back to, by number. */
+  callbacks: Opaque[];
+}
+
+/** Code that calls a kernel with the four pointers. */
+export type Kernel = (pointers: readonly Code[]) => Code;
+
+const placeOf = (field: Field, index: number): Place => ({
+  pointer: field.pointer,
+  offset: field.offset + index * field.stride,
+});
+
+/**
+ * Straight-line code: loads, expressions, stores. Every load sees memory as it was before the block.
+ * With two lanes it works on a pair of stages at once; with one, on single numbers.
+ */
+export class Block {
+  readonly graph: Graph;
+  private readonly places: Map<Node, Place>;
+  private readonly loaded = new Map<number, Node>();
+  private readonly stores: Store[] = [];
+
+  constructor(
+    private readonly workshop: Workshop,
+    private readonly lanes: 1 | 2 = 2,
+  ) {
+    this.graph = workshop.graph;
+    this.places = new Map(workshop.data);
+  }
+
+  /** Says where existing inputs are to be found. */
+  bind(inputs: readonly Node[], field: Field): void {
+    inputs.forEach((input, i) => {
+      this.places.set(input, placeOf(field, i));
+    });
+  }
+
+  load(field: Field): Node[] {
+    return times(field.size, (i) => this.loadAt(placeOf(field, i)));
+  }
+
+  scalar(field: Field): Node {
+    return this.loadAt(field);
+  }
+
+  matrix(stored: StoredMatrix): Term[] {
+    return stored.map(({ row, column, offset, value }) => ({
+      row,
+      column,
+      node: offset < 0 ? this.graph.constant(value) : this.loadAt({ pointer: RECORD, offset }),
+    }));
+  }
+
+  store(field: Field, values: readonly Operand[]): void {
+    values.forEach((value, i) => {
+      this.stores.push({ place: placeOf(field, i), node: this.graph.node(value) });
+    });
+  }
+
+  storeMatrix(stored: StoredMatrix, nodes: readonly Node[]): void {
+    const written = new Set<number>();
+    stored.forEach(({ offset }, i) => {
+      if (offset >= 0 && !written.has(offset)) this.stores.push({ place: { pointer: RECORD, offset }, node: nodes[i] });
+      written.add(offset);
+    });
+  }
+
+  finish(): Kernel {
+    const nodes = expandCalls(
+      this.graph,
+      this.stores.map(({ node }) => node),
+    );
+    const stores = this.stores.map(({ place }, i) => ({ place, node: nodes[i] }));
+    return emitStores(this.workshop, stores, this.places, this.lanes);
+  }
+
+  private loadAt({ pointer, offset }: Place): Node {
+    const key = offset + pointer + 1;
+    let node = this.loaded.get(key);
+    if (!node) {
+      node = this.graph.input();
+      this.loaded.set(key, node);
+      this.places.set(node, { pointer, offset });
+    }
+    return node;
+  }
+}
+
+export function kernel(workshop: Workshop, write: (block: Block) => void, lanes: 1 | 2 = 2): Kernel {
+  const block = new Block(workshop, lanes);
+  write(block);
+  return block.finish();
+}

@@ -1,0 +1,105 @@
+/** The kernels that evaluate a stage's functions: their values alone, or with first and second derivatives. */
+import { Derivatives, type Term } from "../graph/derivatives.ts";
+import type { Graph, Node } from "../graph/graph.ts";
+import { combined, nodesOf, rowsOf } from "../graph/sparse.ts";
+import { type Flow, flowSize, type StageFunctions, unrollFlow } from "../graph/stage.ts";
+import { expandCalls, operationCount } from "../graph/walk.ts";
+import { Block, type Kernel, type Workshop } from "./block.ts";
+import { type FlowResults, type PointDerivatives, pointDerivatives } from "./chain-rule.ts";
+import { type Binder, loopedDerivatives, loopedValues } from "./flow-looped.ts";
+import { unrolledFlow } from "./flow-unrolled.ts";
+import type { Allocator, Field } from "./memory.ts";
+import { allocateMatrix, type KindLayout, type RecordFields } from "./record.ts";
+
+/** What both kernels need to know. */
+export interface Evaluation {
+  workshop: Workshop;
+  stage: StageFunctions;
+  fields: RecordFields;
+  /** Receives the next state, the rows' values and the cost. */
+  outputs: Field;
+  /** A flow that would take more operations than this to write out runs in loops. */
+  mostUnrolled: number;
+}
+
+const unknownsOf = (stage: StageFunctions): Node[] => [...stage.states, ...stage.controls];
+const pointsOf = (flow: Flow): number => flow.substeps * flow.tableau.b.length;
+
+const binder = ({ stage, fields }: Evaluation, point: Field): Binder => (block) => {
+  block.bind(unknownsOf(stage), point);
+  block.bind(stage.stageData, fields.stageData);
+};
+
+const directOutputs = (stage: StageFunctions): Node[] => [...stage.next, ...stage.rows.map(({ node }) => node), stage.cost];
+
+function allOutputs(graph: Graph, stage: StageFunctions, flowEnd: readonly Node[]): Node[] {
+  return [...flowEnd.slice(0, -1), ...directOutputs(stage).with(-1, graph.add(stage.cost, flowEnd.at(-1) ?? 0))];
+}
+
+/** Evaluates at the trial point. */
+export function valueKernels(evaluation: Evaluation): Kernel[] {
+  const { workshop, stage, fields, outputs, mostUnrolled } = evaluation;
+  const { graph } = workshop;
+  const { flow } = stage;
+  const bind = binder(evaluation, fields.trial);
+  const block = new Block(workshop);
+  bind(block);
+  const isLarge = flow && pointsOf(flow) * operationCount(expandCalls(graph, flow.increments)) > mostUnrolled / 4;
+  const looped = isLarge ? loopedValues(workshop, flow, stage.states, bind) : undefined;
+  const end = looped?.results(block) ?? (flow ? unrollFlow(graph, flow, stage.states).end : []);
+  block.store(outputs, allOutputs(graph, stage, end));
+  return looped ? [looped.run, block.finish()] : [block.finish()];
+}
+
+function unrolledSize(graph: Graph, flow: Flow, { jacobian, hessian, used, curved }: PointDerivatives): number {
+  const local = operationCount(expandCalls(graph, [...flow.increments, ...nodesOf(jacobian), ...nodesOf(hessian)]));
+  const chained = used.length * (2 * jacobian.length + 4 * hessian.length + curved.length * used.length);
+  return pointsOf(flow) * (local + chained);
+}
+
+/** Evaluates at the current point, with the Jacobian and the Hessian of the Lagrangian, which it finds room for in `record`. */
+export function derivativeKernels(
+  evaluation: Evaluation,
+  record: Allocator,
+  objectiveWeight: Field,
+): { kernels: Kernel[] } & Pick<KindLayout, "jacobian" | "costGradient" | "hessian"> {
+  const { workshop, stage, fields, outputs, mostUnrolled } = evaluation;
+  const { graph } = workshop;
+  const { flow } = stage;
+  const unknowns = unknownsOf(stage);
+  const [integrated, equations] = [flowSize(stage), fields.multipliers.size];
+  const bind = binder(evaluation, fields.point);
+  const weightsOf = (reader: Block): Node[] => [...reader.load(fields.multipliers), reader.scalar(objectiveWeight)];
+  const adjointOf = (reader: Block): Node[] => weightsOf(reader).filter((_, i) => i < integrated || i === equations);
+  const block = new Block(workshop);
+  bind(block);
+
+  const kernels: Kernel[] = [];
+  let flowed: FlowResults = { end: [], jacobian: [], hessian: [] };
+  if (flow) {
+    const local = pointDerivatives(graph, flow, unknowns);
+    if (unrolledSize(graph, flow, local) <= mostUnrolled || !local.used.length) {
+      flowed = unrolledFlow(graph, flow, unknowns, local, adjointOf(block));
+    } else {
+      const looped = loopedDerivatives(workshop, flow, unknowns, bind, local, adjointOf);
+      kernels.push(looped.run);
+      flowed = looped.results(block);
+    }
+  }
+
+  const direct = new Derivatives(graph, directOutputs(stage), unknowns);
+  const allRows = combined(graph, [
+    ...flowed.jacobian.map((term) => ({ ...term, row: term.row < integrated ? term.row : equations })),
+    ...direct.jacobian().map((term) => ({ ...term, row: term.row + integrated })),
+  ]);
+  const keep = (terms: Term[]) => {
+    const stored = allocateMatrix(record, terms);
+    block.storeMatrix(stored, nodesOf(terms));
+    return stored;
+  };
+  block.store(outputs, allOutputs(graph, stage, flowed.end));
+  const jacobian = keep(rowsOf(allRows, 0, equations));
+  const costGradient = keep(rowsOf(allRows, equations, equations + 1));
+  const hessian = keep(combined(graph, [...flowed.hessian, ...direct.hessian(weightsOf(block).slice(integrated))]));
+  return { kernels: [...kernels, block.finish()], jacobian, costGradient, hessian };
+}

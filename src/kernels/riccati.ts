@@ -1,0 +1,207 @@
+/** One stage of the Riccati sweep, written out for the stage's sizes and sparsity. spec/stage-halving.md has the algebra. */
+import type { Term } from "../graph/derivatives.ts";
+import type { Graph, Node } from "../graph/graph.ts";
+import { multiply, rowsOf, times, transposed } from "../graph/sparse.ts";
+import type { Block } from "./block.ts";
+import { allocateHeader, type Carry, type FactorRecord, factorRecord, packed, SMALLEST_PIVOT } from "./factor-record.ts";
+import { Allocator, DOUBLE, type Field, part, SECOND } from "./memory.ts";
+import type { KindLayout } from "./record.ts";
+
+/** LDLᵀ: the unit lower triangle packed by rows, with 1/D on its diagonal. */
+class Factors {
+  constructor(
+    private readonly graph: Graph,
+    readonly entries: Node[],
+  ) {}
+
+  /** L⁻¹b */
+  lower(b: readonly Node[]): Node[] {
+    const solved: Node[] = [];
+    for (const [i, entry] of b.entries()) solved.push(this.graph.sub(entry, this.graph.dot(solved, this.entries.slice(packed(i, 0)))));
+    return solved;
+  }
+
+  /** −D⁻¹b */
+  negativeScaled(b: readonly Node[]): Node[] {
+    return b.map((entry, i) => this.graph.neg(this.graph.mul(entry, this.entries[packed(i, i)])));
+  }
+
+  /** L⁻ᵀb */
+  upper(b: readonly Node[]): Node[] {
+    const solved = [...b];
+    for (let i = b.length - 2; i >= 0; i--) {
+      const later = solved.slice(i + 1);
+      solved[i] = this.graph.sub(b[i], this.graph.dot(later, later.map((_, j) => this.entries[packed(i + 1 + j, i)])));
+    }
+    return solved;
+  }
+
+  /** −(LDLᵀ)⁻¹b */
+  negativeSolve(b: readonly Node[]): Node[] {
+    return this.upper(this.negativeScaled(this.lower(b)));
+  }
+}
+
+const lowerTriangle = <T>(size: number, entry: (i: number, j: number) => T): T[] =>
+  times(size, (i) => times(i + 1, (j) => entry(i, j))).flat();
+
+/** The three kernels. FIRST points to the stage's factor record. */
+export class RiccatiStage {
+  private readonly graph: Graph;
+  private readonly own: FactorRecord;
+  /** F = [A B], and its columns. */
+  private readonly F: Term[];
+  private readonly columns: Term[][];
+
+  constructor(
+    private readonly block: Block,
+    private readonly kind: KindLayout,
+    private readonly carry: Carry,
+    private readonly tracked: number,
+  ) {
+    this.graph = block.graph;
+    this.own = factorRecord(kind.sizes, tracked);
+    this.F = rowsOf(block.matrix(kind.jacobian), 0, kind.sizes.next);
+    this.columns = times(kind.sizes.unknowns, (j) => this.F.filter(({ column }) => column === j));
+  }
+
+  /**
+   * M = W + FᵀPF,  Muu = LDLᵀ,  Y = L⁻¹Mux,  K = −Muu⁻¹Mux,  P ← Mxx − YᵀD⁻¹Y;
+   * Z = L⁻¹(TB)ᵀ,  T ← TA − ZᵀD⁻¹Y,  S += ZᵀD⁻¹Z. SECOND points to the header that receives P and T.
+   */
+  factor(): void {
+    const { graph: g, block, own, tracked, columns } = this;
+    const { states, controls, next } = this.kind.sizes;
+    const P = this.symmetricRows(own.P, next);
+    const W = this.stageHessian();
+    const PF = columns.map((_, j) => P.map((row) => this.timesColumn(row, j)));
+    const M = (a: number, b: number): Node => {
+      const [sparser, denser] = columns[a].length < columns[b].length ? [a, b] : [b, a];
+      return g.add(W[packed(a, b)], this.timesColumn(PF[denser], sparser));
+    };
+
+    const factors = new Factors(g, []);
+    const failures: Node[] = [];
+    for (let i = 0; i < controls; i++) {
+      const row = factors.lower(times(i, (j) => M(states + i, states + j)));
+      const scaled = factors.negativeScaled(row);
+      const diagonal = M(states + i, states + i);
+      const pivot = g.add(diagonal, g.dot(row, scaled));
+      factors.entries.push(...scaled.map((entry) => g.neg(entry)), g.div(1, pivot));
+      failures.push(g.select(g.less(g.mul(SMALLEST_PIVOT, g.abs(diagonal)), pivot), 0, 1));
+    }
+    const Y = times(states, (j) => factors.lower(times(controls, (i) => M(states + i, j))));
+    const scaledY = Y.map((column) => factors.negativeScaled(column));
+    const K = scaledY.map((column) => factors.upper(column));
+    const before = this.headerBefore();
+    block.store(own.L, factors.entries);
+    block.store(before.P, lowerTriangle(states, (i, j) => g.add(M(i, j), g.dot(Y[i], scaledY[j]))));
+    block.store(own.K, times(controls, (i) => K.map((column) => column[i])).flat());
+    block.store(this.carry.failures, [g.add(block.scalar(this.carry.failures), g.sum(failures))]);
+
+    const T = this.endRows();
+    const Z = T.map((row) => factors.lower(times(controls, (i) => this.timesColumn(row, states + i))));
+    const S = block.load(this.carry.S);
+    block.store(before.T, times(states, (j) => T.map((row, i) => g.add(this.timesColumn(row, j), g.dot(Z[i], scaledY[j])))).flat());
+    block.store(this.carry.S, lowerTriangle(tracked, (i, j) => g.sub(S[packed(i, j)], g.dot(Z[i], factors.negativeScaled(Z[j])))));
+  }
+
+  /** q = g + Fᵀ(Pc + p),  k = −Muu⁻¹qu,  p ← qx + Kᵀqu,  e += T(c + Bk). SECOND points to the header that receives p. */
+  backward(): void {
+    const { graph: g, block, own } = this;
+    const { states, controls, next } = this.kind.sizes;
+    const c = block.load(this.kind.fields.defects);
+    const pull = this.costateAt(c);
+    const q = block.load(this.kind.fields.gradient).map((entry, j) => g.add(entry, this.timesColumn(pull, j)));
+    const qu = q.slice(states);
+    const K = block.load(own.K);
+    const k = new Factors(g, block.load(own.L)).negativeSolve(qu);
+    block.store(this.headerBefore().p, times(states, (j) => g.add(q[j], g.dot(qu, times(controls, (i) => K[i * states + j])))));
+    block.store(own.k, k);
+    const drift = multiply(g, this.F, [...times(states, () => g.zero), ...k], next).map((entry, i) => g.add(entry, c[i]));
+    const e = block.load(this.carry.e);
+    block.store(this.carry.e, this.endRows().map((row, i) => g.add(e[i], g.dot(row, drift))));
+  }
+
+  /** u = Kx + k − Muu⁻¹BᵀTᵀν,  x ← Ax + Bu + c,  costate ← Px + p + Tᵀν. SECOND is the record, moved to the solution wanted. */
+  forward(withCostates: boolean): void {
+    const { graph: g, block, own, carry } = this;
+    const { fields, sizes } = this.kind;
+    const { states, controls, next } = sizes;
+    const target = (field: Field): Field => ({ ...field, pointer: SECOND });
+    const x = block.load(part(carry.x, 0, states));
+    const nu = block.load(carry.nu);
+    const T = this.endRows();
+    const endPull = times(next, (j) => g.dot(T.map((row) => row[j]), nu));
+    const steer = new Factors(g, block.load(own.L)).negativeSolve(times(controls, (i) => this.timesColumn(endPull, states + i)));
+    const K = block.load(own.K);
+    const u = block.load(own.k).map((k, i) => g.add(g.add(k, steer[i]), g.dot(x, K.slice(i * states))));
+    const c = block.load(fields.defects);
+    const free = multiply(g, this.F, [...x, ...u.map(() => g.zero)], next);
+    const forced = multiply(g, this.F, [...x.map(() => g.zero), ...u], next);
+    const after = c.map((defect, i) => g.add(g.add(defect, free[i]), forced[i]));
+    block.store(target(fields.step), [...x, ...u]);
+    block.store(carry.x, after);
+    block.store(target(part(fields.step, sizes.unknowns + sizes.slacks)), after);
+    if (!withCostates) return;
+    const costate = this.costateAt(after).map((entry, i) => g.add(entry, endPull[i]));
+    block.store(target(fields.costateStep), block.load(part(carry.costate, 0, states)));
+    block.store(carry.costate, costate);
+    block.store(target(fields.multiplierStep), costate);
+  }
+
+  /** W = H + diagonal + Jᵀ·rowStiffness·J, packed. */
+  private stageHessian(): Node[] {
+    const { graph: g, block, kind } = this;
+    const { unknowns, next, rows } = kind.sizes;
+    const terms = lowerTriangle(unknowns, (): Node[] => []);
+    for (const { row, column, node } of block.matrix(kind.hessian)) terms[packed(row, column)].push(node);
+    for (const [j, entry] of block.load(kind.fields.diagonal).entries()) terms[packed(j, j)].push(entry);
+    const J = transposed(rowsOf(block.matrix(kind.jacobian), next, next + rows));
+    block.load(kind.fields.rowStiffness).forEach((stiffness, row) => {
+      const line = J.filter(({ column }) => column === row);
+      for (const a of line) {
+        for (const b of line) if (b.row <= a.row) terms[packed(a.row, b.row)].push(g.mul(g.mul(stiffness, a.node), b.node));
+      }
+    });
+    return terms.map((entry) => g.sum(entry));
+  }
+
+  /** Px + p */
+  private costateAt(x: readonly Node[]): Node[] {
+    const p = this.block.load(this.own.p);
+    return this.symmetricRows(this.own.P, x.length).map((row, i) => this.graph.add(p[i], this.graph.dot(row, x)));
+  }
+
+  private timesColumn(row: readonly Node[], column: number): Node {
+    return this.graph.sum(this.columns[column].map((term) => this.graph.mul(row[term.row], term.node)));
+  }
+
+  private symmetricRows(field: Field, size: number): Node[][] {
+    const entries = this.block.load(field);
+    return times(size, (i) => times(size, (j) => entries[packed(i, j)]));
+  }
+
+  /** The rows of T. */
+  private endRows(): Node[][] {
+    const entries = this.block.load(this.own.T);
+    return times(this.tracked, (i) => times(this.kind.sizes.next, (j) => entries[j * this.tracked + i]));
+  }
+
+  private headerBefore(): Record<"P" | "p" | "T", Field> {
+    return allocateHeader(new Allocator(SECOND, DOUBLE), this.kind.sizes.states, this.tracked);
+  }
+}
+
+/** About how many multiplications it takes to write out the factorization of a stage, and one solve. */
+export function riccatiWork({ sizes, jacobian }: KindLayout): { factor: number; solve: number } {
+  const { states, controls, unknowns, next } = sizes;
+  const rowLengths = new Array<number>(next + sizes.rows).fill(0);
+  for (const { row } of jacobian) rowLengths[row]++;
+  const inF = rowLengths.slice(0, next).reduce((sum, length) => sum + length, 0);
+  const folding = rowLengths.slice(next).reduce((sum, length) => sum + length ** 2 / 2, 0);
+  return {
+    factor: inF * (next + unknowns / 2) + folding + (unknowns ** 3 - states ** 3) / 6,
+    solve: next ** 2 + inF + controls * unknowns,
+  };
+}

@@ -1,0 +1,171 @@
+import type { Opaque } from "../graph/graph.ts";
+import type { Plan } from "../halving/plan.ts";
+import { indexOf } from "../halving/stage-blocks.ts";
+import type { Start } from "../halving/start.ts";
+import { SETTINGS, type Setting, SUMS, TOTALS, type Totals } from "../kernels/figures.ts";
+import type { Crew } from "./crew.ts";
+import { type Assignment, COMMAND_NAMES, type Command, Processor } from "./processor.ts";
+import { Records } from "./records.ts";
+
+/** What a command's time counts as. */
+export type Activity = "derivatives" | "factorization" | "search";
+
+const ACTIVITIES: Record<Command, Activity> = {
+  linearize: "derivatives",
+  advance: "derivatives",
+  factorNewton: "factorization",
+  reduceNewton: "factorization",
+  expandNewton: "factorization",
+  factor: "factorization",
+  reduce: "factorization",
+  expand: "factorization",
+  trial: "search",
+  reduceBend: "search",
+  expandBend: "search",
+  measureStep: "search",
+};
+
+const numbered = <Name extends string>(names: readonly Name[]) =>
+  Object.fromEntries(names.map((name, i) => [name, i])) as Record<Name, number>;
+const [COMMAND, SETTING] = [numbered(COMMAND_NAMES), numbered(SETTINGS)];
+const TOTAL = numbered(TOTALS);
+
+/** Runs one command on every partition, in place of the usual way. For measurements. */
+export type Dispatcher = (command: number, processor: Processor) => void;
+
+/**
+ * A staged program as a method sees it: collective operations on the point in its records.
+ * Each returns totals over the stages, which are added in the partitions' order whatever thread made them.
+ */
+export class StagedProgram {
+  readonly plan: Plan;
+  readonly records: Records;
+  readonly start: Start;
+  /** Running counts, and milliseconds spent on each command. */
+  factorizations = 0;
+  trials = 0;
+  readonly commandMs = new Float64Array(COMMAND_NAMES.length);
+  crew?: Crew;
+  dispatcher?: Dispatcher;
+  readonly processor: Processor;
+  private readonly settings: number;
+  private readonly totalsAt: number[];
+  private readonly totals = new Float64Array(TOTALS.length);
+
+  /** Code with callbacks evaluates on the caller's thread alone, since only it has the user's functions. */
+  constructor(
+    readonly assignment: Assignment,
+    private readonly callbacks: readonly Opaque[],
+  ) {
+    const { plan } = assignment;
+    this.plan = plan;
+    this.processor = new Processor(assignment, callbacks);
+    this.records = new Records(plan, this.processor.heap);
+    this.start = this.processor.start;
+    this.settings = indexOf(plan.layout.settings);
+    this.totalsAt = plan.partitions.map(({ scratch }) => (scratch >>> 3) + indexOf(plan.layout.totals));
+  }
+
+  /** The stages from the start onward. */
+  get stageCount(): number {
+    return this.plan.stageCount - this.start.stage;
+  }
+
+  get(name: Setting): number {
+    return this.processor.heap[this.settings + 2 * SETTING[name]];
+  }
+
+  set(name: Setting, value: number): void {
+    const at = this.settings + 2 * SETTING[name];
+    this.processor.heap[at] = this.processor.heap[at + 1] = value;
+  }
+
+  /** Evaluates the functions and their derivatives at the point. */
+  linearize(): Totals {
+    return this.measured(COMMAND.linearize, true);
+  }
+
+  /** Moves to the last trial point, steps the multipliers, and linearizes there. */
+  advance(): Totals {
+    return this.measured(COMMAND.advance, true);
+  }
+
+  /** Factors the Newton system. False if its reduced Hessian is not positive definite. */
+  factorNewton(): boolean {
+    return this.factored(COMMAND.factorNewton);
+  }
+
+  /** Completes the Newton step after a factorization; with `again`, for new settings that leave the matrix as it is. */
+  newtonStep(again = false): Totals {
+    if (again) this.run(COMMAND.reduceNewton);
+    return this.measured(COMMAND.expandNewton);
+  }
+
+  /** Evaluates the functions at point + length·step + bendLength·bend. */
+  trial(length: number, bendLength = 0): Totals {
+    this.set("length", length);
+    this.set("bendLength", bendLength);
+    this.trials++;
+    return this.measured(COMMAND.trial, true);
+  }
+
+  /** Finds the bend that undoes what the linear model missed at the last trial point. */
+  bend(): Totals {
+    this.run(COMMAND.reduceBend);
+    return this.measured(COMMAND.expandBend);
+  }
+
+  /** Factors the QP that is in the records. False if its reduced Hessian is not positive definite. */
+  factor(): boolean {
+    return this.factored(COMMAND.factor);
+  }
+
+  /** Solves the factored QP for the gradient and defects in the records, into `step` and its multipliers. */
+  solve(): void {
+    this.run(COMMAND.reduce);
+    this.run(COMMAND.expand);
+  }
+
+  /** Completes and measures a step that was written into the records. */
+  measureStep(): Totals {
+    return this.measured(COMMAND.measureStep);
+  }
+
+  millisecondsOf(activity: Activity): number {
+    return COMMAND_NAMES.reduce((sum, name, i) => sum + (ACTIVITIES[name] === activity ? this.commandMs[i] : 0), 0);
+  }
+
+  private factored(command: number): boolean {
+    this.factorizations++;
+    this.run(command);
+    return this.processor.tree.root.convex;
+  }
+
+  private run(command: number, evaluates = false): void {
+    const began = performance.now();
+    if (this.dispatcher) this.dispatcher(command, this.processor);
+    else if (this.crew && !(evaluates && this.callbacks.length)) this.crew.run(command, this.processor);
+    else for (let i = 0; i < this.totalsAt.length; i++) this.processor.execute(command, i);
+    this.commandMs[command] += performance.now() - began;
+  }
+
+  private measured(command: number, evaluates = false): Totals {
+    this.run(command, evaluates);
+    const { totals } = this;
+    const { heap } = this.processor;
+    for (let i = 0; i < totals.length; i++) {
+      let total = 0;
+      for (const first of this.totalsAt) {
+        const at = first + 2 * i;
+        total = i < SUMS.length ? total + (heap[at] + heap[at + 1]) : Math.max(total, heap[at], heap[at + 1]);
+      }
+      totals[i] = total;
+    }
+    return toTotals(totals);
+  }
+}
+
+/** One object literal, so that every result has the same fast shape. */
+const toTotals = new Function("totals", `return { ${TOTALS.map((name) => `${name}: totals[${TOTAL[name]}]`)} };`) as (
+  totals: Float64Array,
+) => Totals;

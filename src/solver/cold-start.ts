@@ -1,0 +1,114 @@
+/** From the model's guess to a scaled starting point inside its bounds. */
+import { centerMultipliers, linkStages, matchSlacks, pushInside } from "../methods/interior.ts";
+import { isFinitePoint } from "../methods/run.ts";
+import type { Scales, Scaling } from "../methods/scaling.ts";
+import { T } from "../methods/tune.ts";
+import type { Entry, Variable } from "../model/checked.ts";
+import type { StagedProgram } from "../processors/program.ts";
+import type { Column } from "../transcribe/form.ts";
+import { type Guess, guessesOf, guessOf } from "../transcribe/guess.ts";
+import type { Conditions } from "./conditions.ts";
+import type { Staging } from "./staging.ts";
+
+export const FIRST_BARRIER = T.mu ?? 0.1;
+/** How far inside its bounds a guess is put, as a share of its scale. */
+const MARGIN = T.margin ?? 1e-2;
+
+/** Enough to begin the same solve again. */
+export interface ColdStart {
+  point: Float64Array;
+  boundMultipliers: Float64Array;
+  scales: Scales;
+}
+
+function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grids }: Conditions): void {
+  const { phases } = staging.form;
+  const declared = phases.flatMap(({ phase }) => phase ?? []);
+  const guesses = guessesOf(declared, new Map([...pins].map(([{ entry }, value]) => [entry as Entry, value])));
+  const durations = phases.map(({ phase, durationData }) => data[durationData ?? -1] ?? phase?.duration.guess(0)[0]);
+  const paths = phases.map(() => new Map<Variable, (readonly number[])[]>());
+  const pathOf = (variable: Variable, phase: number): (readonly number[])[] => {
+    const guess: Guess = guesses[phase]?.get(variable) ?? guessOf(variable);
+    const path = paths[phase].get(variable) ?? Array.from(grids[phase], (s) => guess(s));
+    paths[phase].set(variable, path);
+    return path;
+  };
+  const valueOf = (column: Column, phase: number, node: number): number => {
+    const { role, variable, entry, source } = column;
+    const pinned = node === 0 ? (pins.get(column) ?? entry?.initial) : node === grids[phase].length - 1 ? entry?.final : undefined;
+    if (pinned !== undefined) return pinned;
+    if (variable) return pathOf(variable, phase)[node][variable.entries.indexOf(entry as Entry)];
+    if (role === "start") return durations.slice(0, phase).reduce((sum, duration) => sum + duration, 0);
+    if (!source || (role === "held" && node === 0)) return 0;
+    if (role === "entering") return valueOf(source, phase + 1, 0);
+    return role === "held" ? valueOf(source, phase, node - 1) : valueOf(source, phase, node + 1) - valueOf(source, phase, node);
+  };
+  program.records.write("point", 0);
+  staging.forEach((stage, { columns, phase }, node) => {
+    for (let j = 0; j < columns.length; j++) program.records.set(stage, "point", j, valueOf(columns[j], phase, node));
+  });
+  linkStages(program);
+}
+
+/** Raises each auxiliary control until its rows hold. Inner kinks come first, so a few rounds settle nested ones. */
+function relieveRows(program: StagedProgram, staging: Staging): void {
+  const { records } = program;
+  if (!staging.form.kinds.some(({ rows }) => rows.some(({ relief }) => relief.length))) return;
+  for (let round = 0; round < 3; round++) {
+    staging.forEach((stage, { rows, columns }) => {
+      const { sizes, slackOf, bounds } = records.kind(stage);
+      const raises = new Map<number, number>();
+      rows.forEach(({ relief, equality }, row) => {
+        const slack = sizes.unknowns + slackOf[row];
+        const value = records.get(stage, "residuals", sizes.next + row) + (equality ? 0 : records.get(stage, "point", slack));
+        for (const { column, sign } of relief) {
+          const limit = equality ? 0 : records.get(stage, "limits", bounds.findIndex((bound) => bound.variable === slack && bound.sign === sign));
+          const j = columns.indexOf(column);
+          const isBounded = equality || bounds.some((bound) => bound.variable === slack && bound.sign === sign);
+          if (isBounded) raises.set(j, Math.max(raises.get(j) ?? 0, sign * (limit - value)));
+        }
+      });
+      for (const [j, raise] of raises) records.set(stage, "point", j, records.get(stage, "point", j) + raise);
+    });
+    program.linearize();
+  }
+}
+
+/** Leaves the start in the records, and returns a copy; undefined if the model is not finite there. */
+export function prepareColdStart(program: StagedProgram, staging: Staging, scaling: Scaling, conditions: Conditions): ColdStart | undefined {
+  const { records } = program;
+  const unitRows = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(1));
+  writeGuess(program, staging, conditions);
+  const guess = records.read("point");
+  const known = scaling.fromGuess();
+  const settle = (groups: number[]) => {
+    scaling.use({ groups, rows: unitRows, objective: records.stageCount });
+    records.write("point", guess);
+    pushInside(program, "unknowns", MARGIN);
+    return program.linearize();
+  };
+  for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
+  let now = settle(known.map((scale) => scale || 1));
+  if (!isFinitePoint(now)) return undefined;
+  const groups = scaling.inferred(known);
+  if (known.includes(0)) now = settle(groups);
+  relieveRows(program, staging);
+  if (!isFinitePoint(now)) return undefined;
+
+  const { linear, quadratic } = scaling.objectiveChange((stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]]);
+  const objective = Math.max(linear, 1e-2 * Math.abs(now.objective), (T.quad ?? 1e-2) * quadratic) || 1;
+  const scales = { groups, rows: scaling.rowScales(groups), objective };
+  scaling.use(scales);
+  matchSlacks(program);
+  pushInside(program, "slacks", MARGIN);
+  centerMultipliers(program, FIRST_BARRIER);
+  return { point: records.read("point"), boundMultipliers: records.read("boundMultipliers"), scales };
+}
+
+export function writeColdStart(program: StagedProgram, scaling: Scaling, { point, boundMultipliers, scales }: ColdStart): void {
+  const { records } = program;
+  scaling.use(scales);
+  records.write("point", point);
+  records.write("boundMultipliers", boundMultipliers);
+  for (const name of ["multipliers", "costates", "estimates"] as const) records.write(name, 0);
+}

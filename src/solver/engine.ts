@@ -1,0 +1,47 @@
+/** A model's generated code, and the memory and threads that run it on one set of grids. */
+import { makePlan } from "../halving/plan.ts";
+import { buildKernels, type Kernels } from "../kernels/build.ts";
+import { createMemory } from "../kernels/wasm/module.ts";
+import { Scaling } from "../methods/scaling.ts";
+import { T } from "../methods/tune.ts";
+import { ModelError } from "../model/error.ts";
+import { StagedProgram } from "../processors/program.ts";
+import type { Transcription } from "../transcribe/form.ts";
+import { scaleMapOf } from "./scale-map.ts";
+import { type Grid, Staging } from "./staging.ts";
+
+/** WebAssembly addresses have 32 bits, and the sweeps treat them as signed. */
+const MOST_BYTES = 2 ** 31;
+
+/** σ, in scaled units. Larger values cost digits in the merges; smaller ones call convex problems indefinite. */
+const PARTITION_SHIFT = T.shift ?? 1e6;
+
+export interface Code {
+  form: Transcription;
+  kernels: Kernels;
+  module: WebAssembly.Module;
+  isShared: boolean;
+}
+
+export function generateCode(form: Transcription, options: { sharedMemory: boolean; partitioned: boolean; mostUnrolled?: number }): Code {
+  const kernels = buildKernels(form.graph, form.kinds.map(({ functions }) => functions), form.data, options);
+  return { form, kernels, module: new WebAssembly.Module(kernels.bytes), isShared: options.sharedMemory };
+}
+
+export class Engine {
+  readonly staging: Staging;
+  readonly program: StagedProgram;
+  readonly scaling: Scaling;
+
+  constructor(readonly code: Code, grids: readonly Grid[], partitions: number) {
+    const { form, kernels, module, isShared } = code;
+    this.staging = new Staging(form, grids);
+    const plan = makePlan(kernels.layout, this.staging.runs, form.kinds.map(() => 1), partitions);
+    if (plan.bytes > MOST_BYTES) {
+      throw new ModelError(`The problem needs ${Math.ceil(plan.bytes / 2 ** 20)} MB, above the limit of ${MOST_BYTES / 2 ** 20} MB. Use fewer stages.`);
+    }
+    this.program = new StagedProgram({ module, plan, memory: createMemory(kernels.statics, plan.bytes, isShared) }, kernels.callbacks);
+    this.program.start.shift = PARTITION_SHIFT;
+    this.scaling = new Scaling(this.program, scaleMapOf(form));
+  }
+}

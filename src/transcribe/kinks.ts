@@ -1,0 +1,95 @@
+/**
+ * Newton's method cannot settle on a kink. Where a larger max(a, b) can only do harm, it is replaced by a new unknown
+ * that is at least a and at least b: the optimum is the same, and the problem is smooth. So too for abs and min.
+ */
+import type { Graph, Node } from "../graph/graph.ts";
+import { type Sign, signOf } from "../graph/signs.ts";
+import { inputsOf, reachable } from "../graph/walk.ts";
+
+/** A new unknown, which must be at least each of the pieces. */
+export interface Kink {
+  size: Node;
+  pieces: Node[];
+}
+
+/** What is known of the inputs. */
+export interface InputFacts {
+  varies(input: Node): boolean;
+  sign(input: Node): Sign;
+}
+
+const KINKS: ReadonlySet<string> = new Set(["abs", "max", "min"]);
+
+export class KinkLifter {
+  /** Inner kinks come before the ones that contain them. */
+  readonly kinks: Kink[] = [];
+  private readonly varying = new Set<Node>();
+  /** The nodes from which sums and products lead down to a kink. */
+  private readonly kinked = new Set<Node>();
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly facts: InputFacts,
+    root: Node,
+  ) {
+    for (const node of reachable([root])) {
+      const { op, args } = node;
+      if (op === "input" ? facts.varies(node) : args.some((arg) => this.varying.has(arg))) this.varying.add(node);
+      const [left, right] = args.map((arg) => this.kinked.has(arg));
+      const isSum = op === "add" || op === "sub" || op === "neg";
+      const leads = isSum ? left || right : op === "mul" ? left !== right : op === "div" && left && !right;
+      if (leads || (KINKS.has(op) && this.varying.has(node))) this.kinked.add(node);
+    }
+  }
+
+  /** An expression with the same least value as weight·root. */
+  lift(root: Node, weight: Node = this.graph.one): Node {
+    const { graph } = this;
+    if (!this.kinked.has(root)) return graph.mul(weight, root);
+    const weights = new Map([[root, weight]]);
+    const pass = (node: Node, share: Node): void => void weights.set(node, graph.add(weights.get(node) ?? 0, share));
+    const before = this.kinks.length;
+    const terms: Node[] = [];
+    for (const node of reachable([root]).reverse()) {
+      const share = weights.get(node);
+      if (!share) continue;
+      const [a, b] = node.args;
+      if (!this.kinked.has(node)) terms.push(graph.mul(share, node));
+      else if (KINKS.has(node.op)) terms.push(this.liftKink(node, share));
+      else if (node.op === "mul") pass(this.kinked.has(a) ? a : b, graph.mul(share, this.kinked.has(a) ? b : a));
+      else if (node.op === "div") pass(a, graph.div(share, b));
+      else {
+        pass(a, node.op === "neg" ? graph.neg(share) : share);
+        if (b) pass(b, node.op === "sub" ? graph.neg(share) : share);
+      }
+    }
+    return this.kinks.length > before ? graph.sum(terms) : graph.mul(weight, root);
+  }
+
+  /** The smooth or inner expressions whose largest is sign·node. */
+  branches(node: Node, sign: 1 | -1): [Node, 1 | -1][] {
+    if (!this.kinked.has(node)) return [[node, sign]];
+    const [a, b] = node.args;
+    if (node.op === "neg") return this.branches(a, sign > 0 ? -1 : 1);
+    if (node.op === "abs" && sign > 0) return [...this.branches(a, 1), ...this.branches(a, -1)];
+    if (node.op === (sign > 0 ? "max" : "min")) return [...this.branches(a, sign), ...this.branches(b, sign)];
+    return [[node, sign]];
+  }
+
+  private liftKink(node: Node, weight: Node): Node {
+    const { graph, facts } = this;
+    const harmful = node.op === "min" ? -1 : 1;
+    const facing = graph.mul(harmful, weight);
+    const sign = signOf(facing, facts.sign);
+    const unknowns = [...inputsOf([weight])].filter(facts.varies);
+    const own = inputsOf([node]);
+    // v·|v| and its like are smooth as they stand.
+    if (sign < 0 || (unknowns.length > 0 && (sign === 0 || unknowns.some((input) => own.has(input))))) return graph.mul(weight, node);
+    // A fixed parameter may change its sign between solves, so only its harmful part is lifted.
+    const lifted = sign > 0 ? facing : graph.apply("max", facing, 0);
+    const pieces = this.branches(node, harmful).map(([piece, side]) => this.lift(piece, graph.mul(side, lifted)));
+    const size = graph.input();
+    this.kinks.push({ size, pieces });
+    return sign > 0 ? size : graph.add(size, graph.mul(graph.mul(harmful, graph.apply("min", facing, 0)), node));
+  }
+}

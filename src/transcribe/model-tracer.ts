@@ -1,0 +1,76 @@
+/** Traces a model's functions, checks each trace against the function itself, and reports faults in the user's names. */
+import { type Graph, GraphTooLarge, type Node } from "../graph/graph.ts";
+import type { ModelFunction } from "../model/checked.ts";
+import { ModelError } from "../model/error.ts";
+import { suggest } from "../model/suggest.ts";
+import { splineOf } from "../model/table.ts";
+import { checkAgreement } from "../trace/agreement.ts";
+import { TraceError, Tracer } from "../trace/tracer.ts";
+import { externalCall } from "./external-call.ts";
+import { asNode } from "./results.ts";
+import { SplineCall } from "./spline-call.ts";
+
+/** What a function is called with, and numbers to try it on. */
+export interface Arguments {
+  record: Record<string, Node | Node[]>;
+  inputs: Node[];
+  samples: number[][];
+}
+
+export class ModelTracer {
+  private readonly tracer: Tracer;
+
+  constructor(readonly graph: Graph) {
+    this.tracer = new Tracer(graph, { intercept: (fn, args) => tableCall(graph, fn, args) ?? externalCall(graph, fn, args) });
+  }
+
+  /** `where` names the function, as in `In phase "burn", dynamics`. */
+  trace(where: string, fn: ModelFunction, { record, inputs, samples }: Arguments): unknown {
+    try {
+      const traced = this.tracer.trace(fn, [strictRecord(where, fn, record)]);
+      checkAgreement(fn, [record], traced, inputs, samples);
+      return traced;
+    } catch (error) {
+      throw asModelError(where, error);
+    }
+  }
+
+  close(): void {
+    this.tracer.close();
+  }
+}
+
+function asModelError(where: string, error: unknown): ModelError {
+  const message = error instanceof Error ? error.message : String(error);
+  if (error instanceof ModelError && message.startsWith(where)) return error;
+  if (error instanceof GraphTooLarge) return new ModelError(`${where} takes ${message}. Simplify it, or move repeated work into stages.`);
+  const verb = error instanceof TraceError ? "cannot be traced" : "threw an error";
+  return new ModelError(`${where} ${verb}: ${message}`, { cause: error });
+}
+
+/** A record that refuses unknown names, unless the function has a default for them. */
+function strictRecord(where: string, fn: ModelFunction, record: Arguments["record"]): Arguments["record"] {
+  const hasDefault = (name: string): boolean => /^\w+$/.test(name) && new RegExp(`\\b${name}\\s*(=[^=>]|\\?\\?)`).test(String(fn));
+  const copies = Object.entries(record).map(([name, value]) => [name, Array.isArray(value) ? [...value] : value]);
+  return new Proxy(Object.fromEntries(copies), {
+    get(target, name) {
+      if (typeof name === "symbol" || name in target || name === "toJSON" || hasDefault(name)) return target[name];
+      const names = Object.keys(record);
+      const advice = suggest(name, names) || ` The names are ${names.join(", ")}.`;
+      throw new ModelError(`${where} reads "${name}", which is no variable or parameter here.${advice}`);
+    },
+  });
+}
+
+function tableCall(graph: Graph, fn: unknown, args: unknown[]): Node | undefined {
+  const spline = splineOf(fn);
+  if (!spline) return undefined;
+  // `points.map(table)` passes an index and the array too.
+  const given = spline.axes.length === 1 && args.length === 3 && Array.isArray(args[2]) ? args.slice(0, 1) : args;
+  if (given.every((x) => typeof x === "number")) return undefined;
+  const coordinates = given.map((x) => asNode(graph, x));
+  if (coordinates.length !== spline.axes.length || coordinates.includes(undefined)) {
+    throw new ModelError(`A table needs one number for each axis: (${spline.axes.map(({ name }) => name).join(", ")}).`);
+  }
+  return graph.call(SplineCall.of(spline), coordinates as Node[]);
+}

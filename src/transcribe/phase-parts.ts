@@ -1,0 +1,42 @@
+/** Sorts a phase's costs and constraints by the nodes at which they apply. */
+import type { Graph, Node } from "../graph/graph.ts";
+import { inputsOf } from "../graph/walk.ts";
+import type { Column } from "./form.ts";
+import { joined, type Part, type RowFacts, RowMaker } from "./rows.ts";
+import { isClamped } from "./stage-kind.ts";
+import type { TracedPhase } from "./traced-phase.ts";
+
+export const nodesIn = ({ rows, costs }: Part): Node[] => [...rows, ...costs].map(({ node }) => node);
+
+export class PhaseParts {
+  readonly maker: RowMaker;
+  /** At the first node only, at the start of every stage, and at the last node. */
+  readonly first: Part;
+  readonly path: Part;
+  readonly last: Part;
+  /** The held controls that are needed at the last node. */
+  readonly heldAtEnd: Column[];
+  /** Every input that the phase's functions read. */
+  readonly reads: Set<Node>;
+
+  /** `unknowns` are the free parameters and duration. `pinsAtStart` are the columns whose `initial` needs a row. */
+  constructor(graph: Graph, traced: TracedPhase, readonly facts: RowFacts, unknowns: readonly Column[], pinsAtStart: readonly Column[]) {
+    const maker = new RowMaker(graph, facts);
+    const columns = [...traced.states, ...traced.controls];
+    const constraints = (field: keyof TracedPhase["constraints"]): Part[] => maker.constraints(traced.where(field), field, traced.constraints[field]);
+    const pins = (field: "initial" | "final", among: readonly Column[]): Part[] =>
+      among.flatMap((column) => (column.entry?.[field] === undefined ? [] : maker.pin(field, column, column.entry[field])));
+    const cost = (field: "initialCost" | "finalCost"): Part[] => (traced[field] === graph.zero ? [] : [maker.cost(field, traced[field])]);
+
+    const along = [...constraints("constraints"), ...[...columns, ...unknowns].filter(isClamped).map((column) => maker.pin("fixed", column, column.min))];
+    const withoutHeld = along.filter(({ rows }) => !rows.some(({ reads }) => reads.some(facts.isHeldControl)));
+    this.maker = maker;
+    this.first = joined([...constraints("initialConstraints"), ...pins("initial", pinsAtStart), ...cost("initialCost")]);
+    this.path = joined(along);
+    this.last = joined([...withoutHeld, ...constraints("finalConstraints"), ...pins("final", columns), ...cost("finalCost")]);
+    const atEnd = [...nodesIn(this.last), ...[...traced.handover.values()].flat()];
+    const readAtEnd = inputsOf(atEnd);
+    this.heldAtEnd = traced.controls.filter(({ role, node }) => role === "control" && readAtEnd.has(node));
+    this.reads = inputsOf([...atEnd, ...nodesIn(this.first), ...nodesIn(this.path), ...traced.rates, traced.runningCost]);
+  }
+}

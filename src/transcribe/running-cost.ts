@@ -1,0 +1,43 @@
+import type { Graph, Node } from "../graph/graph.ts";
+import { type Flow, unrollFlow } from "../graph/stage.ts";
+import { inputsOf, pairs, template } from "../graph/walk.ts";
+import { type InputFacts, type Kink, KinkLifter } from "./kinks.ts";
+
+export interface IntegratedCost {
+  flow: Flow;
+  kinks: Kink[];
+  /** What could not go into the flow. */
+  outside: Node;
+}
+
+/**
+ * Adds a running cost to a flow that has none. `length` is that of a substep. A kink that moves within the stage
+ * needs an unknown at each Runge–Kutta point, so then the points are written out.
+ */
+export function integrateCost(graph: Graph, facts: InputFacts, flow: Flow, states: readonly Node[], cost: Node, length: Node): IntegratedCost {
+  const lifter = new KinkLifter(graph, facts, cost);
+  const lifted = lifter.lift(cost);
+  const integrated = states.slice(0, flow.increments.length - 1);
+  const moving = inputsOf(lifter.kinks.flatMap(({ pieces }) => pieces));
+  if (![...integrated, flow.fraction].some((input) => moving.has(input))) {
+    return { flow: { ...flow, increments: flow.increments.with(-1, graph.mul(length, lifted)) }, kinks: lifter.kinks, outside: graph.zero };
+  }
+
+  const costAt = template(graph, [lifted]);
+  const piecesAt = lifter.kinks.map(({ pieces }) => template(graph, pieces));
+  const kinks = new Map<string, Kink>();
+  const terms = unrollFlow(graph, flow, states).points.map((point, index) => {
+    const weight = flow.tableau.b[index % flow.tableau.b.length];
+    if (weight === 0) return graph.zero;
+    const place = pairs([...integrated, flow.fraction], [...point.states, point.fraction]);
+    lifter.kinks.forEach(({ size }, i) => {
+      const pieces = piecesAt[i](place);
+      const key = pieces.map(({ id }) => id).join();
+      const kink = kinks.get(key) ?? { size: graph.input(), pieces };
+      kinks.set(key, kink);
+      place.push([size, kink.size]);
+    });
+    return graph.mul(weight, costAt(place)[0]);
+  });
+  return { flow, kinks: [...kinks.values()], outside: graph.mul(length, graph.sum(terms)) };
+}

@@ -1,0 +1,33 @@
+import type { Graph, Node } from "../graph/graph.ts";
+import type { Bound, Flow } from "../graph/stage.ts";
+import type { Column, StageKind } from "./form.ts";
+import type { Part } from "./rows.ts";
+
+export interface KindParts extends Pick<StageKind, "phase" | "place" | "nextColumns"> {
+  states: Column[];
+  controls: Column[];
+  stageData: Node[];
+  flow?: Flow;
+  next: Node[];
+  part: Part;
+}
+
+/** A column whose bounds meet has no inside for a barrier; a row holds it. */
+export const isClamped = ({ min, max }: Column): boolean => min === max;
+
+export function stageKind(graph: Graph, { phase, place, nextColumns, states, controls, stageData, flow, next, part }: KindParts): StageKind {
+  const { rows, auxiliaries, costs } = part;
+  const columns = [...states, ...controls, ...auxiliaries];
+  const sides = [
+    ...columns.map((column) => [column.min, column.max].map((limit) => Number.isFinite(limit) && !isClamped(column))),
+    ...rows.filter(({ equality }) => !equality).map(({ min, max }) => [Boolean(min), Boolean(max)]),
+  ];
+  const bounds = sides.flatMap(([lower, upper], variable): Bound[] => [
+    ...(lower ? [{ variable, sign: 1 } as const] : []),
+    ...(upper ? [{ variable, sign: -1 } as const] : []),
+  ]);
+  const nodes = columns.map(({ node }) => node);
+  const cost = graph.sum(costs.map(({ node }) => node));
+  const functions = { states: nodes.slice(0, states.length), controls: nodes.slice(states.length), stageData, flow, next, cost, rows, bounds };
+  return { phase, place, functions, columns, nextColumns, rows, costs };
+}
