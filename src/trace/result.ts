@@ -11,16 +11,18 @@ import { type Alternative, Choice, isList, isNumeric, isObject, isSeveral, Row, 
 type Fields = Record<PropertyKey, Value>;
 
 /** A copy that outlives the trace, in which every unknown is a Node that stands for a number. */
-export function toResult(run: Run, value: Value, parents: readonly Value[] = []): Value {
+export function toResult(run: Run, value: Value, path = "the result", parents: readonly Value[] = []): Value {
   if (value instanceof Node) return run.algebra.number(value);
   if (value === TEXT) throw textRefusal();
   if (parents.includes(value)) throw new Refusal("the result contains itself", "Return plain data.");
-  const inner = (part: Value): Value => toResult(run, part, [...parents, value]);
+  const inner = (part: Value, step = ""): Value => toResult(run, part, path + step, [...parents, value]);
 
-  if (isList(value) || (value instanceof Row && value.entries.every(isList))) return items(run, value).map(inner);
+  if (isList(value) || (value instanceof Row && value.entries.every(isList))) {
+    return items(run, value).map((entry, i) => inner(entry, `[${i}]`));
+  }
   if (isRecord(value) || (value instanceof Row && value.entries.every(isRecord))) {
     const copy = {};
-    for (const key of ownKeys(run, value)) defineData(copy, key, inner(get(run, value, key)));
+    for (const key of ownKeys(run, value)) defineData(copy, key, inner(get(run, value, key), `.${key}`));
     return copy;
   }
   if (!isSeveral(value)) return value;
@@ -28,7 +30,7 @@ export function toResult(run: Run, value: Value, parents: readonly Value[] = [])
   // The box keeps the copies apart until all of them can be compared.
   const boxes = each(run, value, (one) => [inner(one)]);
   if (!(boxes instanceof Choice)) return (boxes as Value[])[0];
-  return mergeFields(run, part(boxes.alternatives, 0), "the result");
+  return mergeFields(run, part(boxes.alternatives, 0), path);
 }
 
 /** Arguments for `intercept`. Most calls are not intercepted, so an argument is copied only when it is read. */
@@ -36,7 +38,9 @@ export function toInterceptArguments(run: Run, args: Value[]): Value[] {
   if (args.every(isNumeric)) return args;
   return new Proxy(args, {
     get: (_, key) =>
-      key !== "length" && Object.hasOwn(args, key) ? toResult(run, Reflect.get(args, key)) : Reflect.get(args, key),
+      key !== "length" && Object.hasOwn(args, key)
+        ? toResult(run, Reflect.get(args, key), "an argument")
+        : Reflect.get(args, key),
   });
 }
 
@@ -51,6 +55,10 @@ function mergeFields(run: Run, alternatives: readonly Alternative[], path: strin
   if (alternatives.every(({ value }) => value === first)) return first;
   const shape = shapeOf(first);
   const other = alternatives.find(({ value }) => shapeOf(value) !== shape);
+  if (other) {
+    const possible = run.paths.assumptions.possible(alternatives);
+    if (possible.length > 0 && possible.length < alternatives.length) return mergeFields(run, possible, path);
+  }
   if (other || !(shape === "a number" || typeof first === "object")) {
     throw new Refusal(
       `depending on an unknown, ${path} is ${shape} or ${other ? shapeOf(other.value) : "another"}`,

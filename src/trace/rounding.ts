@@ -5,6 +5,9 @@ import { reachable } from "../graph/walk.ts";
 /** Allowed to each operation: a few hundred ulp cover expanded powers, reciprocals and a table's own order of sums. */
 const RELATIVE_ERROR = 1e-13;
 
+const EXACT: ReadonlySet<string> = new Set(["lt", "le", "eq", "floor", "ceil", "trunc", "min", "max"]);
+const WHOLE: ReadonlySet<string> = new Set(["add", "sub", "mul", "neg"]);
+
 interface Estimate {
   readonly value: number;
   readonly error: number;
@@ -49,10 +52,11 @@ function estimate(node: Node, args: readonly Estimate[]): Estimate {
     error += Number.isFinite(arg.error) ? Math.max(...moves) : Number.POSITIVE_INFINITY;
   });
   if (Number.isNaN(value) || EXACT.has(node.op)) return { value, error };
+  // Sums and products of whole numbers, such as indices, do not round.
+  const isWhole = WHOLE.has(node.op) && [value, ...values].every(Number.isSafeInteger);
+  if (isWhole) return { value, error: error + Number.MIN_VALUE };
   return { value, error: error + RELATIVE_ERROR * Math.abs(value) + Number.MIN_VALUE };
 }
-
-const EXACT: ReadonlySet<string> = new Set(["lt", "le", "eq", "floor", "ceil", "trunc", "min", "max"]);
 
 function compute({ op, opaque }: Node, [a, b, ...rest]: number[]): number {
   if (!opaque) return ON_NUMBERS[op as Arithmetic](a, b, 0);

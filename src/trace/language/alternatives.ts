@@ -30,6 +30,13 @@ export function distribute(run: Run, value: Value, compute: (one: Value) => Valu
   );
 }
 
+/** The value on a path where it is known to be none of the `excluded`. */
+export function without(run: Run, value: Value, excluded: readonly Value[]): Value {
+  if (!(value instanceof Choice)) return run.paths.assumptions.narrow(value);
+  const remaining = value.alternatives.filter((one) => !excluded.includes(one.value));
+  return remaining.length > 0 ? merge(run.algebra, remaining) : value;
+}
+
 /** `compute` of the row's entry, where the index is in range. */
 export function column(run: Run, row: Row, compute: (entry: Value) => Value): Value {
   const entries = row.entries.map(compute);

@@ -1,7 +1,7 @@
 import type * as Syntax from "acorn";
 import type { Run } from "../run.ts";
 import type { Value } from "../values.ts";
-import { each } from "./alternatives.ts";
+import { each, without } from "./alternatives.ts";
 import { isNullish, toNumber, toTruth } from "./conversions.ts";
 import { evaluate } from "./expressions.ts";
 import { binary } from "./operators.ts";
@@ -64,13 +64,13 @@ export function update(scope: Scope, { operator, argument, prefix }: Syntax.Upda
   const reference = referenceTo(scope, argument);
   const stored = reference.read();
   const before = typeof stored === "bigint" ? stored : toNumber(scope.run, stored);
-  const after = binary(scope.run, operator === "++" ? "+" : "-", before, typeof before === "bigint" ? 1n : 1);
+  const after = binary(scope.run, operator === "++" ? "+" : "-", before, typeof before === "bigint" ? BigInt(1) : 1);
   reference.write(after);
   return prefix ? after : before;
 }
 
 export function shortCircuit(run: Run, operator: Syntax.LogicalOperator, left: Value, right: () => Value): Value {
-  const keep = (): Value => run.paths.assumptions.narrow(left);
+  const keep = (): Value => without(run, left, operator === "&&" ? [] : [undefined, null]);
   if (operator === "??") return run.paths.branch(isNullish(run, left), right, keep);
   const truth = toTruth(run, left);
   return operator === "&&" ? run.paths.branch(truth, right, keep) : run.paths.branch(truth, keep, right);

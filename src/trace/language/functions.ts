@@ -75,7 +75,10 @@ export function defineFunction(scope: Scope, definition: Definition, home?: obje
 /** The scope of one call, before its parameters are bound. */
 export function enter(closure: Closure, fn: Callable, self: Value, args: Value[], newTarget?: Value): Scope {
   const scope = closure.scope.child();
-  if (closure.definition.type === "ArrowFunctionExpression") return scope;
+  if (closure.definition.type === "ArrowFunctionExpression") {
+    if (!closure.madeInTrace && isFieldOf(scope, self)) scope.declare("this", self);
+    return scope;
+  }
   const { run } = scope;
   scope.declare("this", self);
   if (scope.origin.source.usesCallDetails) {
@@ -110,6 +113,20 @@ export function declaredLength(run: Run, fn: Callable): number {
   const { params } = closure.definition;
   const optional = params.findIndex(({ type }) => type === "AssignmentPattern" || type === "RestElement");
   return optional < 0 ? params.length : optional;
+}
+
+/**
+ * The inspector does not show an arrow function's `this`. But one that is written in a class and called as a field of an
+ * instance was made for that instance.
+ */
+function isFieldOf({ origin, run }: Scope, self: Value): boolean {
+  if (!isObject(self) || run.records.includes(self) || !origin.source.text.includes("this")) return false;
+  const textOf = (fn: Value): string => (typeof fn === "function" ? Function.prototype.toString.call(fn) : "");
+  if (!Object.values(Object.getOwnPropertyDescriptors(self)).some(({ value }) => value === origin.fn)) return false;
+  for (let owner = Object.getPrototypeOf(self); owner; owner = Object.getPrototypeOf(owner)) {
+    if (textOf(owner.constructor).includes(textOf(origin.fn))) return true;
+  }
+  return false;
 }
 
 /** The object among the receiver's prototypes that has `fn` as a method or an accessor. */

@@ -1,8 +1,9 @@
 import { isCondition, Node } from "../../graph/graph.ts";
 import { Refusal } from "../error.ts";
 import type { Run } from "../run.ts";
-import { Choice, isList, isObject, isSeveral, Row, type Value } from "../values.ts";
+import { Choice, isList, isNumeric, isObject, isSeveral, Row, type Value } from "../values.ts";
 import { byIndex, distribute, each, pick, textRefusal } from "./alternatives.ts";
+import { isUndefined, toNumber } from "./conversions.ts";
 import { items } from "./lists.ts";
 import { get, ownKeys, required, set } from "./properties.ts";
 
@@ -37,7 +38,16 @@ export function matchKey(
   const alternatives = keys
     .filter((key) => typeof key === "number")
     .map((key) => ({ guard: algebra.compare("eq", unknown, graph.constant(key)), value: () => found(key) }));
-  return paths.choose([...alternatives, { guard: graph.one, value: () => otherwise }], (value) => value());
+  const matched = paths.choose([...alternatives, { guard: graph.one, value: () => otherwise }], (value) => value());
+  if (
+    !(matched instanceof Choice && matched.alternatives.every(({ value }) => value === undefined || isNumeric(value)))
+  )
+    return matched;
+
+  // As with an array, a number that may be missing is NaN where it is.
+  const number = toNumber(run, matched);
+  if (number instanceof Node) algebra.undefinedWhen.set(number, algebra.condition(isUndefined(run, matched)));
+  return number;
 }
 
 /** `object[key] = value`, where the key depends on an unknown. An index out of range writes nothing. */

@@ -2,6 +2,7 @@ import type * as Syntax from "acorn";
 import { Refusal } from "../error.ts";
 import { defineData } from "../state/heap.ts";
 import { isUnknown, type Value } from "../values.ts";
+import { without } from "./alternatives.ts";
 import { referenceTo } from "./assignments.ts";
 import { isUndefined, toText } from "./conversions.ts";
 import { evaluate } from "./expressions.ts";
@@ -26,7 +27,7 @@ export function bind(scope: Scope, pattern: Syntax.Pattern, value: Value, bindin
       const given = run.paths.branch(
         isUndefined(run, value),
         () => evaluate(scope, pattern.right),
-        () => run.paths.assumptions.narrow(value),
+        () => without(run, value, [undefined]),
       );
       bind(scope, pattern.left, given, binding);
       break;

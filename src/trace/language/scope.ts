@@ -12,9 +12,22 @@ export interface Origin {
   readonly source: Source;
 }
 
+class Local extends Variable {
+  constructor(
+    readonly name: string,
+    value: Value,
+    epoch: number,
+    readonly constant: boolean,
+    readonly previous: Local | undefined,
+  ) {
+    super(value, epoch);
+  }
+}
+
 /** Local variables. `this` and the like are variables too, so arrow functions inherit them. */
 export class Scope {
-  private readonly variables = new Map<string, Variable>();
+  /** Most scopes hold two or three variables and last for one call, so a list costs far less than a map. */
+  private latest: Local | undefined;
 
   constructor(
     readonly run: Run,
@@ -29,17 +42,17 @@ export class Scope {
   /** A sibling with copies of the variables: each iteration of `for (let ...)` has its own. */
   nextIteration(): Scope {
     const next = new Scope(this.run, this.origin, this.parent);
-    for (const [name, { value, constant }] of this.variables) next.declare(name, value, constant);
+    for (let local = this.latest; local; local = local.previous) next.declare(local.name, local.value, local.constant);
     return next;
   }
 
   declares(name: string): boolean {
-    return this.variables.has(name);
+    for (let local = this.latest; local; local = local.previous) if (local.name === name) return true;
+    return false;
   }
 
   declare(name: string, value: Value, constant = false): void {
-    const variable = new Variable(value, this.run.journal.epoch, constant);
-    this.variables.set(name, variable);
+    this.latest = new Local(name, value, this.run.journal.epoch, constant, this.latest);
   }
 
   /** ABSENT if the name is declared nowhere. */
@@ -77,10 +90,9 @@ export class Scope {
     return asRefusal(error)?.at(this.textOf(node), this.origin.fn.name) ?? error;
   }
 
-  private find(name: string): Variable | undefined {
+  private find(name: string): Local | undefined {
     for (let scope: Scope | undefined = this; scope; scope = scope.parent) {
-      const variable = scope.variables.get(name);
-      if (variable) return variable;
+      for (let local = scope.latest; local; local = local.previous) if (local.name === name) return local;
     }
     return undefined;
   }

@@ -1,6 +1,7 @@
 import { Refusal } from "../error.ts";
 import { each, textRefusal } from "../language/alternatives.ts";
 import { construct } from "../language/classes.ts";
+import { toTruth } from "../language/conversions.ts";
 import { call } from "../language/functions.ts";
 import type { Run } from "../run.ts";
 import type { Binding } from "../source/inspector.ts";
@@ -21,13 +22,22 @@ function modelOf(fn: Callable): Model | undefined {
 /** Logging is skipped. Test runners replace the console, so it is asked each time. */
 const isLogging = (fn: Callable): boolean => Object.values(console).includes(fn);
 
+/** `node:assert` is slow to load, and a function with one of its names is rare. */
+function isAssertion(fn: Callable): boolean {
+  if (fn.name !== "ok" && fn.name !== "strict") return false;
+  const assert = process.getBuiltinModule?.("node:assert");
+  return fn === assert?.ok || fn === assert?.strict;
+}
+
 /** Whether the library answers for the function, even if it has source text. */
-export const isBuiltIn = (fn: Callable): boolean => modelOf(fn) !== undefined || isLogging(fn);
+export const isBuiltIn = (fn: Callable): boolean => modelOf(fn) !== undefined || isLogging(fn) || isAssertion(fn);
 
 export function callNative(run: Run, fn: Callable, self: Value, args: Value[]): Value {
   const model = modelOf(fn);
   if (model) return model(run, self, args);
   if (isLogging(fn)) return undefined;
+  // An assertion on an unknown is a guard, and guards are dropped.
+  if (isAssertion(fn)) return toTruth(run, args[0]) === false ? run.paths.raise(failedAssertion(args[1])) : undefined;
   const binding = bindingOf(run, fn);
   if (binding) return call(run, binding.target, binding.self, [...binding.args, ...args]);
   if (isErrorClass(fn)) return constructNative(run, fn, args, fn);
@@ -56,6 +66,9 @@ export function constructNative(run: Run, fn: Callable, args: Value[], newTarget
     : screened(run, fn, undefined, args);
   return run.journal.born(Reflect.construct(fn, given, newTarget));
 }
+
+const failedAssertion = (message: Value): Error =>
+  message instanceof Error ? message : new Error(typeof message === "string" ? message : "Assertion failed");
 
 const isErrorClass = (fn: Callable): boolean => fn === Error || fn.prototype instanceof Error;
 

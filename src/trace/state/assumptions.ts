@@ -1,6 +1,7 @@
 import { isCondition, Node } from "../../graph/graph.ts";
-import { plainNumber } from "../algebra.ts";
-import { Choice, type Value } from "../values.ts";
+import { type Algebra, plainNumber } from "../algebra.ts";
+import { type Alternative, Choice, type Value } from "../values.ts";
+import { isSatisfiable } from "./satisfiable.ts";
 
 /** Conditions share their parts, so an unlimited search could take exponential time. Giving up is always safe. */
 const DEEPEST_SEARCH = 5;
@@ -9,6 +10,8 @@ const DEEPEST_SEARCH = 5;
 export class Assumptions {
   private readonly known = new Map<Node, boolean>();
   private readonly order: Node[] = [];
+
+  constructor(private readonly algebra: Algebra) {}
 
   get size(): number {
     return this.order.length;
@@ -56,12 +59,22 @@ export class Assumptions {
     if (isCondition(value)) return this.decide(value) ?? value;
 
     let node = value;
-    while (node.op === "select") {
+    // Only the whole select is known to stand for `undefined` where it is NaN.
+    while (node.op === "select" && !this.algebra.undefinedWhen.has(node)) {
       const holds = this.decide(node.args[0]);
       if (holds === undefined) break;
       node = node.args[holds ? 1 : 2];
     }
-    // A NaN may stand for `undefined`, which only the whole select is known to do.
-    return node.op === "constant" && Number.isNaN(node.value) ? value : plainNumber(node);
+    return plainNumber(node);
+  }
+
+  /** The alternatives that can be the one on this path. It is thorough and slow, so it is the last step before a refusal. */
+  possible(alternatives: readonly Alternative[]): Alternative[] {
+    const facts = [...this.known];
+    return alternatives.filter(({ guard }) => {
+      const canHold = isSatisfiable([[guard, true], ...facts]);
+      facts.push([guard, false]);
+      return canHold;
+    });
   }
 }

@@ -3,7 +3,7 @@ import { Refusal } from "../error.ts";
 import { ABSENT, Choice, isUnknown, type Value } from "../values.ts";
 import { type Journal, NEVER_RECORDED, type Slot } from "./journal.ts";
 
-type Access = Omit<Slot, "epoch">;
+type Access = Pick<Slot, "read" | "write">;
 
 /**
  * Journalled writes to objects. They go into the objects themselves, except for what an object cannot hold: an
@@ -147,7 +147,7 @@ function slotOf(slots: Map<object, Map<Value, Slot>>, owner: object, key: Value,
   }
   let slot = ofOwner.get(key);
   if (!slot) {
-    slot = { epoch: NEVER_RECORDED, ...access() };
+    slot = { epoch: NEVER_RECORDED, owner, ...access() };
     ofOwner.set(key, slot);
   }
   return slot;

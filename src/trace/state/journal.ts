@@ -4,6 +4,8 @@ import type { Value } from "../values.ts";
 export interface Slot {
   /** The epoch in which the slot was made or last recorded. */
   epoch: number;
+  /** The object that the slot is part of. */
+  readonly owner?: object;
   read(): Value;
   write(value: Value): void;
 }
@@ -68,7 +70,7 @@ export class Journal {
   }
 
   private record(slot: Slot): void {
-    if (slot.epoch === this.epoch) return;
+    if (slot.epoch === this.epoch || (slot.owner && this.isNewborn(slot.owner))) return;
     slot.epoch = this.epoch;
     this.slots.push(slot);
     this.oldValues.push(slot.read());

@@ -20,7 +20,7 @@ const NOTHING_THROWN = Symbol("nothing thrown");
  * traced twice, so the cost is linear in the number of branches.
  */
 export class Paths {
-  readonly assumptions = new Assumptions();
+  readonly assumptions: Assumptions;
   /** The targets that enclose the code being traced, outermost first. */
   readonly joins: Join[] = [];
   /** How many paths are waiting at them. */
@@ -33,7 +33,9 @@ export class Paths {
   constructor(
     private readonly algebra: Algebra,
     private readonly journal: Journal,
-  ) {}
+  ) {
+    this.assumptions = new Assumptions(algebra);
+  }
 
   /** Whether the code being traced runs for only some values of the unknowns. */
   get isConditional(): boolean {

@@ -8,7 +8,6 @@ export class Variable implements Slot {
   constructor(
     public value: Value,
     public epoch: number,
-    readonly constant = false,
   ) {}
 
   read(): Value {
