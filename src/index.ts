@@ -1,3 +1,5 @@
+export type { MethodName } from "./methods/methods.ts";
+export type { Iteration, Status } from "./methods/run.ts";
 export { atLeast, atMost, between, type Constraint, type ConstraintOptions, equal } from "./model/constraints.ts";
 export { phase, problem } from "./model/declare.ts";
 export { ModelError } from "./model/error.ts";
@@ -16,5 +18,16 @@ export type {
   StaticProblem,
   VariableSpec,
 } from "./model/types.ts";
+export { loadSolution } from "./solution/stored-form.ts";
+export type {
+  PhaseMultipliers,
+  PhaseSolution,
+  Solution,
+  StaticSolution,
+  Stats,
+  StoredSolution,
+} from "./solution/types.ts";
+export type { CompileOptions, MethodOptions, SolveOptions } from "./solver/options.ts";
+export { compile, minimize, type Solver, solve } from "./solver/solver.ts";
 export type { ReadTableOptions, TableFileOptions } from "./table-files/options.ts";
 export { readTable, readTables } from "./table-files/read-table.ts";

@@ -18,11 +18,15 @@ function combine({ op, args, value }: Node, a: number, b: number, c: number): nu
   switch (op) {
     case "constant":
       return value < 0 ? -1 : 1;
-    case "abs": case "sqrt": case "exp": case "cosh":
+    case "abs":
+    case "sqrt":
+    case "exp":
+    case "cosh":
       return 1;
     case "neg":
       return -a;
-    case "mul": case "div":
+    case "mul":
+    case "div":
       return args[0] === args[1] ? 1 : a * b;
     case "add":
       return a === b ? a : 0;

@@ -9,7 +9,18 @@ import { indexOf, type StageBlocks, type StageStep } from "./stage-blocks.ts";
 function workRows({ unknowns, next, controls, rows }: Sizes, tracked: number) {
   const width = roundUp(Math.max(unknowns, next, tracked, 1), TILE);
   const [nextRows, unknownRows] = [roundUp(next, TILE), roundUp(unknowns, TILE)];
-  const heights = { F: next, PF: nextRows, M: unknownRows, TF: roundUp(tracked, TILE), P: next, Y: controls, scaledY: controls, Z: controls, J: rows, stiffJ: rows };
+  const heights = {
+    F: next,
+    PF: nextRows,
+    M: unknownRows,
+    TF: roundUp(tracked, TILE),
+    P: next,
+    Y: controls,
+    scaledY: controls,
+    Z: controls,
+    J: rows,
+    stiffJ: rows,
+  };
   let total = 0;
   const entries = Object.entries(heights).map(([name, height]) => {
     total += height * width;
@@ -46,9 +57,30 @@ export class DenseFactor implements StageStep {
   }
 
   /** C += AᵀB */
-  private multiply(C: number, A: number, aWidth: number, B: number, rows: number, columns: number, depth: number, lowerOnly: number): void {
+  private multiply(
+    C: number,
+    A: number,
+    aWidth: number,
+    B: number,
+    rows: number,
+    columns: number,
+    depth: number,
+    lowerOnly: number,
+  ): void {
     const stride = this.width * DOUBLE;
-    if (rows && columns && depth) this.product(C * DOUBLE, stride, A * DOUBLE, aWidth * DOUBLE, B * DOUBLE, stride, rows, columns, depth, lowerOnly);
+    if (rows && columns && depth)
+      this.product(
+        C * DOUBLE,
+        stride,
+        A * DOUBLE,
+        aWidth * DOUBLE,
+        B * DOUBLE,
+        stride,
+        rows,
+        columns,
+        depth,
+        lowerOnly,
+      );
   }
 
   /**
@@ -92,7 +124,8 @@ export class DenseFactor implements StageStep {
     heap.fill(0, at.J, at.stiffJ + rows * width);
     this.scatter(at.F, blocks.F.read(heap, record));
     this.scatter(at.M, blocks.H.read(heap, record));
-    for (let j = 0, from = record + indexOf(diagonal); j < unknowns; j++) heap[at.M + j * width + j] += heap[from + 2 * j];
+    for (let j = 0, from = record + indexOf(diagonal); j < unknowns; j++)
+      heap[at.M + j * width + j] += heap[from + 2 * j];
     this.foldRows(record + indexOf(rowStiffness), blocks.J.read(heap, record));
     for (let i = 0, from = factor + blocks.own.P; i < next; i++) {
       for (let j = 0; j <= i; j++, from++) heap[at.P + i * width + j] = heap[at.P + j * width + i] = heap[from];
@@ -120,7 +153,9 @@ export class DenseFactor implements StageStep {
         if (isDense) {
           heap[at.J + depth * width + columns[a]] = values[a];
           heap[at.stiffJ + depth * width + columns[a]] = stiffness * values[a];
-        } else for (let b = first; b <= a; b++) heap[at.M + columns[a] * width + columns[b]] += stiffness * values[a] * values[b];
+        } else
+          for (let b = first; b <= a; b++)
+            heap[at.M + columns[a] * width + columns[b]] += stiffness * values[a] * values[b];
       }
       if (isDense) depth++;
     }
@@ -163,7 +198,8 @@ export class DenseFactor implements StageStep {
         for (let j = 0; j < states; j++) heap[Y + j] -= share * heap[at.Y + k * width + j];
         for (let j = 0; j < tracked; j++) heap[Z + j] -= share * heap[at.Z + k * width + j];
       }
-      for (let j = 0; j < states; j++) heap[K + i * states + j] = heap[at.scaledY + i * width + j] = -inverse * heap[Y + j];
+      for (let j = 0; j < states; j++)
+        heap[K + i * states + j] = heap[at.scaledY + i * width + j] = -inverse * heap[Y + j];
       for (let a = 0, to = S; a < tracked; a++) {
         const share = inverse * heap[Z + a];
         for (let b = 0; b <= a; b++) heap[to++] += share * heap[Z + b];

@@ -102,7 +102,11 @@ export class DenseForward extends DenseSolve {
     const { own, tracked, carry } = blocks;
     const { fields } = blocks.kind;
     const { states, controls, unknowns, slacks, next } = blocks.sizes;
-    const [x, carried, nu] = [scratch + indexOf(carry.x), scratch + indexOf(carry.costate), scratch + indexOf(carry.nu)];
+    const [x, carried, nu] = [
+      scratch + indexOf(carry.x),
+      scratch + indexOf(carry.costate),
+      scratch + indexOf(carry.nu),
+    ];
     blocks.F.read(heap, record);
     for (let j = 0, T = factor + own.T; j < next; j++) {
       costate[j] = 0;

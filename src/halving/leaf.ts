@@ -34,10 +34,25 @@ export class Leaf {
     this.heap = machine.heap;
     for (const { kind } of this.segments) ofKind[kind] ??= new SegmentSweeps(machine, this.partition, kind);
     this.sweeps = this.segments.map(({ kind }) => ofKind[kind]);
-    const [S, e, nu, x, costate, failures, totals] = [carry.S, carry.e, carry.nu, carry.x, carry.costate, carry.failures, layout.totals].map(
-      (field) => (this.partition.scratch >>> 3) + indexOf(field),
-    );
-    this.at = { S, e, nu, x, costate, failures, totals, softness: indexOf(layout.settings) + 2 * SETTINGS.indexOf("softness") };
+    const [S, e, nu, x, costate, failures, totals] = [
+      carry.S,
+      carry.e,
+      carry.nu,
+      carry.x,
+      carry.costate,
+      carry.failures,
+      layout.totals,
+    ].map((field) => (this.partition.scratch >>> 3) + indexOf(field));
+    this.at = {
+      S,
+      e,
+      nu,
+      x,
+      costate,
+      failures,
+      totals,
+      softness: indexOf(layout.settings) + 2 * SETTINGS.indexOf("softness"),
+    };
   }
 
   /** Clears the totals. False if every stage lies before the start. */
@@ -47,7 +62,8 @@ export class Leaf {
   }
 
   pass(name: Pass): void {
-    for (let i = this.firstSegment(); i < this.segments.length; i++) this.sweeps[i].pass(name, this.segments[i], this.from(i));
+    for (let i = this.firstSegment(); i < this.segments.length; i++)
+      this.sweeps[i].pass(name, this.segments[i], this.from(i));
   }
 
   /** Sweeps backward, after the pass that poses the QP, and hands the result up the tree. */
@@ -79,7 +95,13 @@ export class Leaf {
     for (let i = first; i < segments.length; i++) {
       const { fields } = sweeps[i].kind;
       const offset = target === "bend" ? fields.bend.offset - fields.step.offset : 0;
-      sweeps[i].sweepForward(target === "step" ? "forward" : "forwardPrimal", segments[i], this.from(i), offset, softness);
+      sweeps[i].sweepForward(
+        target === "step" ? "forward" : "forwardPrimal",
+        segments[i],
+        this.from(i),
+        offset,
+        softness,
+      );
       if (i === segments.length - 1) this.matchEnd(ends, offset);
       if (after) sweeps[i].pass(after, segments[i], this.from(i));
     }
@@ -185,7 +207,8 @@ export class Leaf {
     const target = (recordOf(this.machine.plan.layout, this.segments[last], this.partition.end - 1) + offset) >>> 3;
     for (let i = 0; i < sizes.next; i++) {
       heap[target + indexOf(fields.step) + 2 * (sizes.unknowns + sizes.slacks + i)] = ends.end[i];
-      heap[target + indexOf(fields.multiplierStep) + 2 * i] = ends.endCostate[i] + this.shift(indexOf(nextWeights), i) * ends.end[i];
+      heap[target + indexOf(fields.multiplierStep) + 2 * i] =
+        ends.endCostate[i] + this.shift(indexOf(nextWeights), i) * ends.end[i];
     }
   }
 }

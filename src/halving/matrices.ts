@@ -3,8 +3,15 @@ import { SMALLEST_PIVOT } from "../kernels/factor-record.ts";
 
 /** C += sign·AB, where A is rows × depth; or sign·AᵀB. Zeros of A are skipped. */
 export function addProduct(
-  n: number, C: Float64Array, sign: number, A: Float64Array, transposeA: boolean, B: Float64Array,
-  rows: number, columns: number, depth: number,
+  n: number,
+  C: Float64Array,
+  sign: number,
+  A: Float64Array,
+  transposeA: boolean,
+  B: Float64Array,
+  rows: number,
+  columns: number,
+  depth: number,
 ): void {
   for (let i = 0; i < rows; i++) {
     for (let k = 0; k < depth; k++) {
@@ -16,7 +23,15 @@ export function addProduct(
 }
 
 /** y += sign·Ax, where A is rows × columns. */
-export function addApplied(n: number, y: Float64Array, sign: number, A: Float64Array, x: Float64Array, rows: number, columns: number): void {
+export function addApplied(
+  n: number,
+  y: Float64Array,
+  sign: number,
+  A: Float64Array,
+  x: Float64Array,
+  rows: number,
+  columns: number,
+): void {
   for (let i = 0; i < rows; i++) {
     let sum = 0;
     for (let j = 0, a = i * n; j < columns; j++) sum += A[a + j] * x[j];
@@ -25,7 +40,15 @@ export function addApplied(n: number, y: Float64Array, sign: number, A: Float64A
 }
 
 /** y += sign·Aᵀx, where A is rows × columns. */
-export function addTransposed(n: number, y: Float64Array, sign: number, A: Float64Array, x: Float64Array, rows: number, columns: number): void {
+export function addTransposed(
+  n: number,
+  y: Float64Array,
+  sign: number,
+  A: Float64Array,
+  x: Float64Array,
+  rows: number,
+  columns: number,
+): void {
   for (let i = 0; i < rows; i++) {
     const factor = sign * x[i];
     for (let j = 0, a = i * n; j < columns; j++) y[j] += factor * A[a + j];
@@ -59,7 +82,14 @@ export function cholesky(n: number, A: Float64Array, size: number): boolean {
 }
 
 /** B ← C⁻¹B, where the rows of B are `stride` apart. */
-export function solveLower(n: number, C: Float64Array, size: number, B: Float64Array, stride: number, columns: number): void {
+export function solveLower(
+  n: number,
+  C: Float64Array,
+  size: number,
+  B: Float64Array,
+  stride: number,
+  columns: number,
+): void {
   for (let i = 0; i < size; i++) {
     for (let k = 0; k < i; k++) {
       const factor = C[i * n + k];

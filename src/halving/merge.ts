@@ -1,5 +1,15 @@
 /** Joins two neighbouring reduced runs into one, and splits a solution between them again. */
-import { addApplied, addProduct, addTransposed, cholesky, clear, copy, solveLower, squareRoot, transpose } from "./matrices.ts";
+import {
+  addApplied,
+  addProduct,
+  addTransposed,
+  cholesky,
+  clear,
+  copy,
+  solveLower,
+  squareRoot,
+  transpose,
+} from "./matrices.ts";
 import type { TreeNode } from "./tree-node.ts";
 
 /** Two runs and their union, which has `starts` unknown states at its start and `ends` states at its end. */
@@ -95,7 +105,14 @@ export class Merger {
     addApplied(n, costate, 1, right.P, state, n, n);
   }
 
-  private product(C: Float64Array, A: Float64Array, B: Float64Array, rows: number, columns: number, depth: number): void {
+  private product(
+    C: Float64Array,
+    A: Float64Array,
+    B: Float64Array,
+    rows: number,
+    columns: number,
+    depth: number,
+  ): void {
     clear(C, rows * this.n);
     addProduct(this.n, C, 1, A, false, B, rows, columns, depth);
   }

@@ -46,7 +46,12 @@ const LONGEST_SEGMENT = Number(process.env.SEGMENT ?? 64);
 export const CACHE_GAP = 128;
 
 /** `work[kind]` is the relative cost of a stage. There are fewer partitions than asked for if there are too few stages. */
-export function makePlan(layout: ModuleLayout, runs: readonly Run[], work: readonly number[], partitionCount: number): Plan {
+export function makePlan(
+  layout: ModuleLayout,
+  runs: readonly Run[],
+  work: readonly number[],
+  partitionCount: number,
+): Plan {
   let bytes = layout.staticBytes;
   const take = (size: number, alignment = CACHE_GAP): number => {
     const address = roundUp(bytes, alignment);
@@ -60,8 +65,14 @@ export function makePlan(layout: ModuleLayout, runs: readonly Run[], work: reado
     const tracked = index < cuts.length - 2 ? layout.widest : 0;
     const pieces = segmentsWithin(runs, cuts[index], end);
     const denseBytes = Math.max(...pieces.map(({ kind }) => denseWorkBytes(layout.kinds[kind].sizes, tracked)));
-    const own = { scratch: take(layout.scratchBytes), header: take(headerBytes(layout.widest, tracked)), denseWork: take(denseBytes) };
-    const records = pieces.map(({ kind, count }) => take(Math.ceil(count / 2) * layout.kinds[kind].recordBytes, 2 * DOUBLE));
+    const own = {
+      scratch: take(layout.scratchBytes),
+      header: take(headerBytes(layout.widest, tracked)),
+      denseWork: take(denseBytes),
+    };
+    const records = pieces.map(({ kind, count }) =>
+      take(Math.ceil(count / 2) * layout.kinds[kind].recordBytes, 2 * DOUBLE),
+    );
     const segments = pieces.map((piece, i) => {
       const factor = take(piece.count * factorRecord(layout.kinds[piece.kind].sizes, tracked).bytes, DOUBLE);
       return { ...piece, record: records[i], factor };

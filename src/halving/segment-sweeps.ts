@@ -34,8 +34,16 @@ export class SegmentSweeps {
     const sweep = (name: Sweep) => exports[`${name} ${kind} ${partition.tracked}`] as StageLoop | undefined;
     this.kind = plan.layout.kinds[kind];
     this.factorBytes = factorRecord(this.kind.sizes, partition.tracked).bytes;
-    this.passes = Object.fromEntries(PASSES.map((name) => [name, exports[`${name} ${kind}`]])) as Record<Pass, StageLoop>;
-    this.generated = { factor: sweep("factor"), backward: sweep("backward"), forward: sweep("forward"), forwardPrimal: sweep("forwardPrimal") };
+    this.passes = Object.fromEntries(PASSES.map((name) => [name, exports[`${name} ${kind}`]])) as Record<
+      Pass,
+      StageLoop
+    >;
+    this.generated = {
+      factor: sweep("factor"),
+      backward: sweep("backward"),
+      forward: sweep("forward"),
+      forwardPrimal: sweep("forwardPrimal"),
+    };
   }
 
   factorOf(segment: Segment, stage: number): number {
@@ -68,7 +76,13 @@ export class SegmentSweeps {
   }
 
   /** `offset` is the distance in bytes from a record's `step` to the solution wanted. */
-  sweepForward(name: "forward" | "forwardPrimal", segment: Segment, from: number, offset: number, softness: number): void {
+  sweepForward(
+    name: "forward" | "forwardPrimal",
+    segment: Segment,
+    from: number,
+    offset: number,
+    softness: number,
+  ): void {
     const { layout } = this.machine.plan;
     const { scratch } = this.partition;
     const end = segment.first + segment.count;
@@ -88,7 +102,11 @@ export class SegmentSweeps {
     if (!this.looped) {
       const { heap, plan, exports } = this.machine;
       const blocks = new StageBlocks(heap, this.kind, plan.layout.carry, this.partition.tracked);
-      const factor = new DenseFactor(blocks, exports["product of numbers"] as Product, this.partition.denseWork / DOUBLE);
+      const factor = new DenseFactor(
+        blocks,
+        exports["product of numbers"] as Product,
+        this.partition.denseWork / DOUBLE,
+      );
       const forward = new DenseForward(blocks);
       this.looped = { factor, backward: new DenseBackward(blocks), forward, forwardPrimal: forward };
     }

@@ -52,10 +52,20 @@ export interface BuildOptions {
 
 const MOST_UNROLLED = Number(process.env.UNROLL ?? 12000);
 
-export function buildKernels(graph: Graph, stages: readonly StageFunctions[], data: readonly Node[], options: BuildOptions): Kernels {
+export function buildKernels(
+  graph: Graph,
+  stages: readonly StageFunctions[],
+  data: readonly Node[],
+  options: BuildOptions,
+): Kernels {
   const { mostUnrolled = MOST_UNROLLED } = options;
   const module = new ModuleBuilder(HOST_FUNCTIONS);
-  const staticField = (size: number): Field => ({ pointer: STATIC, offset: module.reserve(size * SLOT), size, stride: SLOT });
+  const staticField = (size: number): Field => ({
+    pointer: STATIC,
+    offset: module.reserve(size * SLOT),
+    size,
+    stride: SLOT,
+  });
   const scratch = new Allocator(SCRATCH);
   const widest = Math.max(...stages.map(({ states }) => states.length));
   const totals = scratch.field(TOTALS.length);

@@ -25,12 +25,18 @@ export interface Evaluation {
 const unknownsOf = (stage: StageFunctions): Node[] => [...stage.states, ...stage.controls];
 const pointsOf = (flow: Flow): number => flow.substeps * flow.tableau.b.length;
 
-const binder = ({ stage, fields }: Evaluation, point: Field): Binder => (block) => {
-  block.bind(unknownsOf(stage), point);
-  block.bind(stage.stageData, fields.stageData);
-};
+const binder =
+  ({ stage, fields }: Evaluation, point: Field): Binder =>
+  (block) => {
+    block.bind(unknownsOf(stage), point);
+    block.bind(stage.stageData, fields.stageData);
+  };
 
-const directOutputs = (stage: StageFunctions): Node[] => [...stage.next, ...stage.rows.map(({ node }) => node), stage.cost];
+const directOutputs = (stage: StageFunctions): Node[] => [
+  ...stage.next,
+  ...stage.rows.map(({ node }) => node),
+  stage.cost,
+];
 
 function allOutputs(graph: Graph, stage: StageFunctions, flowEnd: readonly Node[]): Node[] {
   return [...flowEnd.slice(0, -1), ...directOutputs(stage).with(-1, graph.add(stage.cost, flowEnd.at(-1) ?? 0))];

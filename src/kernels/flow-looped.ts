@@ -14,9 +14,7 @@ import { type Code, control, i32, local } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
 
 /** Operations cheap enough to repeat for the Hessian; the results of all others are kept from the first pass. */
-const CHEAP: ReadonlySet<string> = new Set(
-  "constant input neg add sub mul abs select lt le eq and or not".split(" "),
-);
+const CHEAP: ReadonlySet<string> = new Set("constant input neg add sub mul abs select lt le eq and or not".split(" "));
 
 /** A kernel to run first, and the results that a block after it can read. */
 export interface Looped<Results> {
@@ -107,7 +105,10 @@ class Integration {
   }
 }
 
-const callTo = (index: number): Kernel => (pointers) => control.call(index, ...pointers);
+const callTo =
+  (index: number): Kernel =>
+  (pointers) =>
+    control.call(index, ...pointers);
 
 export function loopedValues(workshop: Workshop, flow: Flow, unknowns: readonly Node[], bind: Binder): Looped<Node[]> {
   const integration = new Integration(workshop, flow, unknowns.slice(0, flow.increments.length - 1), bind, []);
@@ -142,20 +143,37 @@ export function loopedDerivatives(
   const adjoint = scratch.field(size);
 
   const width = roundUp(used.length, TILE);
-  const matrix = (rows: number): Field => ({ ...scratch.field(rows * width), pointer: SECOND, size: rows, stride: width * SLOT });
-  const entry = (of: Field, row: number, column: number): Field => ({ ...part(of, row, 1), pointer: SCRATCH, offset: of.offset + row * of.stride + column * SLOT });
+  const matrix = (rows: number): Field => ({
+    ...scratch.field(rows * width),
+    pointer: SECOND,
+    size: rows,
+    stride: width * SLOT,
+  });
+  const entry = (of: Field, row: number, column: number): Field => ({
+    ...part(of, row, 1),
+    pointer: SCRATCH,
+    offset: of.offset + row * of.stride + column * SLOT,
+  });
   const depth = curved.length * tableau.b.length;
   const [ends, held, tangents, bent, hessian] = [size, unknowns.length - size + 1, depth, depth, width].map(matrix);
 
-  const keptAt = (block: Block, i: number): [Node, Node][] => pairs(kept, block.load(integration.at(integration.point.kept, i)));
+  const keptAt = (block: Block, i: number): [Node, Node][] =>
+    pairs(kept, block.load(integration.at(integration.point.kept, i)));
   const jacobiansOf = (block: Block) =>
     tableau.b.map((_, i) => {
       const stored = new Map(keptAt(block, i));
-      return withNodes(derivatives.jacobian, derivatives.jacobian.map(({ node }) => stored.get(node) ?? node));
+      return withNodes(
+        derivatives.jacobian,
+        derivatives.jacobian.map(({ node }) => stored.get(node) ?? node),
+      );
     });
 
   const clearColumn = integration.kernel((block) => {
-    for (const field of [ends, held, hessian]) block.store(field, times(field.size, () => 0));
+    for (const field of [ends, held, hessian])
+      block.store(
+        field,
+        times(field.size, () => 0),
+      );
   });
   const seed = integration.kernel((block) => {
     block.store(adjoint, adjointOf(block));
@@ -175,8 +193,16 @@ export function loopedDerivatives(
     block.store(point.hessian, template(graph, nodesOf(derivatives.hessian))(keptAt(block, 0)));
   });
   const stepColumn = integration.kernel((block) => {
-    const hessians = tableau.b.map((_, i) => withNodes(derivatives.hessian, block.load(integration.at(point.hessian, i))));
-    const column = advance(graph, tableau, { jacobians: jacobiansOf(block), hessians, curved }, block.load(ends), block.load(held));
+    const hessians = tableau.b.map((_, i) =>
+      withNodes(derivatives.hessian, block.load(integration.at(point.hessian, i))),
+    );
+    const column = advance(
+      graph,
+      tableau,
+      { jacobians: jacobiansOf(block), hessians, curved },
+      block.load(ends),
+      block.load(held),
+    );
     column.tangents.forEach((tangent, i) => {
       block.store(part(tangents, i), [tangent]);
       block.store(part(bent, i), [column.bent[i]]);

@@ -43,7 +43,10 @@ export function exportBackwardLoop(module: ModuleBuilder, name: string, strides:
   const body = [
     run(OWN_POINTERS.with(SECOND, control.select(shifted(COUNT, -1), before, local.get(SECOND)))),
     local.set(FIRST, before),
-    local.set(RECORD, control.select(inSecondLane(), shifted(RECORD, -DOUBLE), shifted(RECORD, DOUBLE - strides.recordBytes))),
+    local.set(
+      RECORD,
+      control.select(inSecondLane(), shifted(RECORD, -DOUBLE), shifted(RECORD, DOUBLE - strides.recordBytes)),
+    ),
   ];
   module.define(LOOP_SIGNATURE, () => control.doWhile(body, countDown(COUNT)), name);
 }
@@ -53,7 +56,10 @@ export function exportForwardLoop(module: ModuleBuilder, name: string, strides: 
   const body = [
     run(OWN_POINTERS.with(SECOND, i32.add(local.get(RECORD), local.get(SECOND)))),
     local.set(FIRST, shifted(FIRST, strides.factorBytes)),
-    local.set(RECORD, control.select(inSecondLane(), shifted(RECORD, strides.recordBytes - DOUBLE), shifted(RECORD, DOUBLE))),
+    local.set(
+      RECORD,
+      control.select(inSecondLane(), shifted(RECORD, strides.recordBytes - DOUBLE), shifted(RECORD, DOUBLE)),
+    ),
   ];
   module.define(LOOP_SIGNATURE, () => control.doWhile(body, countDown(COUNT)), name);
 }

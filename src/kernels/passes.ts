@@ -24,7 +24,9 @@ export function measure(stage: StageView): void {
   stage.reportMerit(point, residuals, cost);
   stage.report("multiplierWork", stage.each("mul", residuals, y));
 
-  const equationScales = equationWeights.map((weight, i) => (i < next ? g.div(1, weight) : stage.unweighted(g.one, weight)));
+  const equationScales = equationWeights.map((weight, i) =>
+    i < next ? g.div(1, weight) : stage.unweighted(g.one, weight),
+  );
   const scales = [...weights.map((weight) => g.div(1, weight)), ...stage.ofSlacks(equationScales.slice(next))];
   const forces = [...stationarity, ...stage.ofSlacks(y.slice(next)).map((multiplier) => g.neg(multiplier))];
   const errors = stage.absolute(stage.each("mul", stage.each("sub", forces, stage.overBounds(z, true)), scales));
@@ -43,7 +45,10 @@ export function measure(stage: StageView): void {
   stage.report("centrality", stage.absolute(stage.each("sub", products, stage.setting("barrier"))));
 
   const shifts = stage.each("sub", stage.load("estimates"), y);
-  const give = [...compliances(stage), ...equationScales.slice(next).map((s) => g.div(g.mul(s, s), stage.setting("stiffness")))];
+  const give = [
+    ...compliances(stage),
+    ...equationScales.slice(next).map((s) => g.div(g.mul(s, s), stage.setting("stiffness"))),
+  ];
   const shifted = stage.each("add", residuals, stage.each("mul", give, shifts));
   stage.report("shiftedViolation", stage.absolute(stage.each("mul", shifted, equationWeights)));
 }
@@ -64,7 +69,12 @@ interface FoldedRow {
  * From  Jd − ds − dy/E = −(residual + shift/E)  and  Σ·ds − dy = −force, where E is the row's weight² / δ.
  * `forces` has an entry for each slack.
  */
-function foldRows(stage: StageView, residuals: readonly Node[], shifts: readonly Node[], forces: readonly Node[]): FoldedRow[] {
+function foldRows(
+  stage: StageView,
+  residuals: readonly Node[],
+  shifts: readonly Node[],
+  forces: readonly Node[],
+): FoldedRow[] {
   const { graph: g } = stage;
   const curvatures = stage.barrierCurvature().slice(stage.kind.sizes.unknowns);
   return stage.load("rowWeights").map((weight, row) => {
@@ -85,12 +95,19 @@ function foldRows(stage: StageView, residuals: readonly Node[], shifts: readonly
 function newtonRows(stage: StageView, estimates: readonly Node[]): FoldedRow[] {
   const { next, unknowns } = stage.kind.sizes;
   const y = stage.load("multipliers").slice(next);
-  const forces = stage.each("add", stage.barrierPush().slice(unknowns), stage.ofSlacks(y)).map((sum) => stage.graph.neg(sum));
+  const forces = stage
+    .each("add", stage.barrierPush().slice(unknowns), stage.ofSlacks(y))
+    .map((sum) => stage.graph.neg(sum));
   return foldRows(stage, stage.load("residuals").slice(next), stage.each("sub", estimates.slice(next), y), forces);
 }
 
 const rowLoads = (stage: StageView, rows: readonly FoldedRow[]): Node[] =>
-  multiply(stage.graph, transposed(stage.rowJacobian()), rows.map(({ load }) => load), stage.kind.sizes.unknowns);
+  multiply(
+    stage.graph,
+    transposed(stage.rowJacobian()),
+    rows.map(({ load }) => load),
+    stage.kind.sizes.unknowns,
+  );
 
 /** Sets up the QP of the Newton step. */
 export function poseNewton(stage: StageView): void {
@@ -104,7 +121,10 @@ export function poseNewton(stage: StageView): void {
   const gradient = stage.each("sub", stage.load("stationarity"), stage.barrierPush());
   const give = stage.each("mul", compliances(stage), stage.each("sub", estimates, y));
   stage.store("diagonal", stage.each("add", damping, stage.barrierCurvature()));
-  stage.store("rowStiffness", rows.map(({ stiffness }) => stiffness));
+  stage.store(
+    "rowStiffness",
+    rows.map(({ stiffness }) => stiffness),
+  );
   stage.store("gradient", stage.each("add", gradient, rowLoads(stage, rows)));
   stage.store("defects", stage.each("add", give, stage.load("residuals")));
   stage.store("estimates", estimates);
@@ -124,9 +144,9 @@ function withSlacks(stage: StageView, name: "step" | "bend", rows: readonly Fold
 function boundMultiplierSteps(stage: StageView, step: readonly Node[]): Node[] {
   const { graph: g } = stage;
   const [inverse, changes] = [stage.inverseGaps(), stage.gapChanges(step)];
-  return stage.load("boundMultipliers").map((z, i) =>
-    g.sub(g.mul(g.sub(stage.setting("barrier"), g.mul(z, changes[i])), inverse[i]), z),
-  );
+  return stage
+    .load("boundMultipliers")
+    .map((z, i) => g.sub(g.mul(g.sub(stage.setting("barrier"), g.mul(z, changes[i])), inverse[i]), z));
 }
 
 /** Completes the Newton step, and measures it for the search. */
@@ -136,24 +156,38 @@ export function expandStep(stage: StageView): void {
   const estimates = stage.load("estimates");
   const rows = newtonRows(stage, estimates);
   const [step, rowChanges] = withSlacks(stage, "step", rows);
-  stage.store("multiplierStep", rows.map(({ stiffness, load }, row) => g.add(g.mul(stiffness, rowChanges[row]), load)), next);
+  stage.store(
+    "multiplierStep",
+    rows.map(({ stiffness, load }, row) => g.add(g.mul(stiffness, rowChanges[row]), load)),
+    next,
+  );
 
   const negated = (values: Node[]): Node[] => values.map((value) => g.neg(value));
   const [point, weights] = [stage.load("point"), stage.weights()];
   stage.report("gapUse", negated(stage.each("mul", stage.gapChanges(step), stage.inverseGaps())));
-  stage.report("multiplierUse", negated(stage.each("div", boundMultiplierSteps(stage, step), stage.load("boundMultipliers"))));
-  stage.report("stepSize", weights.map((weight, j) =>
-    g.div(g.abs(g.mul(step[j], weight)), g.apply("larger", 1, g.abs(g.mul(point[j], weight)))),
-  ));
+  stage.report(
+    "multiplierUse",
+    negated(stage.each("div", boundMultiplierSteps(stage, step), stage.load("boundMultipliers"))),
+  );
+  stage.report(
+    "stepSize",
+    weights.map((weight, j) =>
+      g.div(g.abs(g.mul(step[j], weight)), g.apply("larger", 1, g.abs(g.mul(point[j], weight)))),
+    ),
+  );
 
-  const dynamicChanges = stage.each("sub", stage.each("mul", compliances(stage), stage.load("multiplierStep")), stage.load("defects"));
+  const dynamicChanges = stage.each(
+    "sub",
+    stage.each("mul", compliances(stage), stage.load("multiplierStep")),
+    stage.load("defects"),
+  );
   const changes = [...dynamicChanges, ...stage.each("sub", rowChanges, stage.targets(step).slice(next))];
   const scaled = stage.each("mul", changes, stage.equationWeights());
   const slopes = stage.each("mul", scaled, stage.each("mul", stage.load("residuals"), stage.equationWeights()));
   const squares = stage.each("mul", scaled, scaled);
-  const halfHessian = stage.block.matrix(stage.kind.hessian).map((term) =>
-    term.row === term.column ? { ...term, node: g.mul(0.5, term.node) } : term,
-  );
+  const halfHessian = stage.block
+    .matrix(stage.kind.hessian)
+    .map((term) => (term.row === term.column ? { ...term, node: g.mul(0.5, term.node) } : term));
   stage.report("slope", [g.sub(g.dot(stage.costGradient(), step), g.dot(stage.barrierPush(), step))]);
   stage.report("curvature", [
     g.mul(2, g.dot(multiply(g, halfHessian, step, unknowns), step)),
@@ -188,7 +222,10 @@ export function measureTrial(stage: StageView): void {
   stage.kind.bounds.forEach(({ variable, sign }, i) => {
     if (variable < unknowns) return;
     // Written from the slack's side, which is exact even when the limit is huge.
-    const furthest = g.sub(placed[variable], g.mul(g.sub(1, stage.setting("gapKept")), g.sub(placed[variable], limits[i])));
+    const furthest = g.sub(
+      placed[variable],
+      g.mul(g.sub(1, stage.setting("gapKept")), g.sub(placed[variable], limits[i])),
+    );
     trial[variable] = g.apply(sign > 0 ? "larger" : "smaller", furthest, trial[variable]);
   });
   const residuals = stage.each("sub", values, stage.targets(trial));
@@ -196,14 +233,21 @@ export function measureTrial(stage: StageView): void {
   stage.store("trialResiduals", residuals);
   stage.reportMerit(trial, residuals, cost);
   const straight = stage.each("mul", stage.load("residuals"), g.sub(1, stage.setting("length")));
-  stage.report("deviation", stage.absolute(stage.each("mul", stage.each("sub", residuals, straight), stage.equationWeights())));
+  stage.report(
+    "deviation",
+    stage.absolute(stage.each("mul", stage.each("sub", residuals, straight), stage.equationWeights())),
+  );
 }
 
 /** c(trial) − c − A(trial − point): what the linear model of the equations missed. */
 function misses(stage: StageView): Node[] {
   const move = stage.each("sub", stage.load("trial"), stage.load("point"));
   const residuals = stage.load("residuals");
-  const linear = stage.each("sub", multiply(stage.graph, stage.jacobian(), move, residuals.length), stage.targets(move));
+  const linear = stage.each(
+    "sub",
+    multiply(stage.graph, stage.jacobian(), move, residuals.length),
+    stage.targets(move),
+  );
   return stage.each("sub", stage.each("sub", stage.load("trialResiduals"), residuals), linear);
 }
 
@@ -222,22 +266,40 @@ export function poseBend(stage: StageView): void {
 export function expandBend(stage: StageView): void {
   const [bend] = withSlacks(stage, "bend", bendRows(stage));
   const uses = stage.each("div", stage.gapChanges(bend), stage.gaps(straightTrial(stage)));
-  stage.report("gapUse", uses.map((use) => stage.graph.neg(use)));
+  stage.report(
+    "gapUse",
+    uses.map((use) => stage.graph.neg(use)),
+  );
 }
 
 /** Moves to the trial point, and steps the multipliers. */
 export function accept(stage: StageView): void {
   const { graph: g } = stage;
   const trial = stage.load("trial");
-  const stepped = (now: Node[], step: Node[], length: Node): Node[] => stage.each("add", now, stage.each("mul", step, length));
-  const z = stepped(stage.load("boundMultipliers"), boundMultiplierSteps(stage, stage.load("step")), stage.setting("dualLength"));
+  const stepped = (now: Node[], step: Node[], length: Node): Node[] =>
+    stage.each("add", now, stage.each("mul", step, length));
+  const z = stepped(
+    stage.load("boundMultipliers"),
+    boundMultiplierSteps(stage, stage.load("step")),
+    stage.setting("dualLength"),
+  );
   const central = stage.gaps(trial).map((gap) => g.div(stage.setting("barrier"), gap));
-  stage.store("boundMultipliers", z.map((entry, i) =>
-    g.apply("smaller", g.mul(MULTIPLIER_RANGE, central[i]), g.apply("larger", g.div(central[i], MULTIPLIER_RANGE), entry)),
-  ));
+  stage.store(
+    "boundMultipliers",
+    z.map((entry, i) =>
+      g.apply(
+        "smaller",
+        g.mul(MULTIPLIER_RANGE, central[i]),
+        g.apply("larger", g.div(central[i], MULTIPLIER_RANGE), entry),
+      ),
+    ),
+  );
   stage.store("multipliers", stepped(stage.load("multipliers"), stage.load("multiplierStep"), stage.setting("length")));
   stage.store("costates", stepped(stage.load("costates"), stage.load("costateStep"), stage.setting("length")));
   const [remember, point] = [g.less(0, stage.setting("remember")), stage.load("point")];
-  stage.store("best", stage.load("best").map((best, i) => g.select(remember, point[i], best)));
+  stage.store(
+    "best",
+    stage.load("best").map((best, i) => g.select(remember, point[i], best)),
+  );
   stage.store("point", trial);
 }

@@ -10,8 +10,16 @@ export const TILE = 4;
 
 /** Addresses and row strides in bytes. `depth` is at least 1. With `lowerOnly`, tiles above the diagonal are skipped. */
 export type Product = (
-  c: number, cStride: number, a: number, aStride: number, b: number, bStride: number,
-  rows: number, columns: number, depth: number, lowerOnly: number,
+  c: number,
+  cStride: number,
+  a: number,
+  aStride: number,
+  b: number,
+  bStride: number,
+  rows: number,
+  columns: number,
+  depth: number,
+  lowerOnly: number,
 ) => void;
 
 const [C, C_STRIDE, A, A_STRIDE, B, B_STRIDE, ROWS, COLUMNS, DEPTH, LOWER_ONLY] = times(10, (i) => i);
@@ -25,37 +33,41 @@ export function productFunction(module: ModuleBuilder, entries: "numbers" | "lan
   const at = (base: Code, index: number): Code => i32.add(base, i32.mul(get(index), i32.const(entryBytes)));
   const signature = { parameters: times(10, () => I32 as typeof I32) };
   return module.once(`product of ${entries}`, () =>
-    module.define(signature, (locals) => {
-      const [row, column, end, a, b, c, left] = times(7, () => locals.add(I32));
-      const [factor, ...fromB] = times(3, () => locals.add(V128));
-      const sums = times(TILE, () => times(2, () => locals.add(V128)));
-      const eachOfC = (act: (sum: number, offset: number) => Code): Code => [
-        set(c, at(i32.add(get(C), i32.mul(get(row), get(C_STRIDE))), column)),
-        sums.map((line) => [line.map((sum, j) => act(sum, j * SLOT)), plus(c, get(C_STRIDE))]),
-      ];
-      const oneDeeper = [
-        fromB.map((value, j) => set(value, v128.load(get(b), j * SLOT))),
-        sums.map((line, i) => [
-          set(factor, loadA(get(a), i * entryBytes)),
-          line.map((sum, j) => set(sum, f64x2.add(get(sum), f64x2.mul(get(factor), get(fromB[j]))))),
-        ]),
-        plus(a, get(A_STRIDE)),
-        plus(b, get(B_STRIDE)),
-      ];
-      const tile = [
-        eachOfC((sum, offset) => set(sum, v128.load(get(c), offset))),
-        set(a, at(get(A), row)),
-        set(b, at(get(B), column)),
-        set(left, get(DEPTH)),
-        control.doWhile(oneDeeper, countDown(left)),
-        eachOfC((sum, offset) => v128.store(get(c), offset, get(sum))),
-      ];
-      const tileRow = [
-        set(column, i32.const(0)),
-        set(end, control.select(get(LOWER_ONLY), shifted(row, TILE), get(COLUMNS))),
-        control.doWhile(tile, i32.ltU(countDown(column, (-2 * SLOT) / entryBytes), get(end))),
-      ];
-      return control.doWhile(tileRow, i32.ltU(countDown(row, -TILE), get(ROWS)));
-    }, `product of ${entries}`),
+    module.define(
+      signature,
+      (locals) => {
+        const [row, column, end, a, b, c, left] = times(7, () => locals.add(I32));
+        const [factor, ...fromB] = times(3, () => locals.add(V128));
+        const sums = times(TILE, () => times(2, () => locals.add(V128)));
+        const eachOfC = (act: (sum: number, offset: number) => Code): Code => [
+          set(c, at(i32.add(get(C), i32.mul(get(row), get(C_STRIDE))), column)),
+          sums.map((line) => [line.map((sum, j) => act(sum, j * SLOT)), plus(c, get(C_STRIDE))]),
+        ];
+        const oneDeeper = [
+          fromB.map((value, j) => set(value, v128.load(get(b), j * SLOT))),
+          sums.map((line, i) => [
+            set(factor, loadA(get(a), i * entryBytes)),
+            line.map((sum, j) => set(sum, f64x2.add(get(sum), f64x2.mul(get(factor), get(fromB[j]))))),
+          ]),
+          plus(a, get(A_STRIDE)),
+          plus(b, get(B_STRIDE)),
+        ];
+        const tile = [
+          eachOfC((sum, offset) => set(sum, v128.load(get(c), offset))),
+          set(a, at(get(A), row)),
+          set(b, at(get(B), column)),
+          set(left, get(DEPTH)),
+          control.doWhile(oneDeeper, countDown(left)),
+          eachOfC((sum, offset) => v128.store(get(c), offset, get(sum))),
+        ];
+        const tileRow = [
+          set(column, i32.const(0)),
+          set(end, control.select(get(LOWER_ONLY), shifted(row, TILE), get(COLUMNS))),
+          control.doWhile(tile, i32.ltU(countDown(column, (-2 * SLOT) / entryBytes), get(end))),
+        ];
+        return control.doWhile(tileRow, i32.ltU(countDown(row, -TILE), get(ROWS)));
+      },
+      `product of ${entries}`,
+    ),
   );
 }

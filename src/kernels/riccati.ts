@@ -3,7 +3,14 @@ import type { Term } from "../graph/derivatives.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { multiply, rowsOf, times, transposed } from "../graph/sparse.ts";
 import type { Block } from "./block.ts";
-import { allocateHeader, type Carry, type FactorRecord, factorRecord, packed, SMALLEST_PIVOT } from "./factor-record.ts";
+import {
+  allocateHeader,
+  type Carry,
+  type FactorRecord,
+  factorRecord,
+  packed,
+  SMALLEST_PIVOT,
+} from "./factor-record.ts";
 import { Allocator, DOUBLE, type Field, part, SECOND } from "./memory.ts";
 import type { KindLayout } from "./record.ts";
 
@@ -17,7 +24,8 @@ class Factors {
   /** L⁻¹b */
   lower(b: readonly Node[]): Node[] {
     const solved: Node[] = [];
-    for (const [i, entry] of b.entries()) solved.push(this.graph.sub(entry, this.graph.dot(solved, this.entries.slice(packed(i, 0)))));
+    for (const [i, entry] of b.entries())
+      solved.push(this.graph.sub(entry, this.graph.dot(solved, this.entries.slice(packed(i, 0)))));
     return solved;
   }
 
@@ -31,7 +39,13 @@ class Factors {
     const solved = [...b];
     for (let i = b.length - 2; i >= 0; i--) {
       const later = solved.slice(i + 1);
-      solved[i] = this.graph.sub(b[i], this.graph.dot(later, later.map((_, j) => this.entries[packed(i + 1 + j, i)])));
+      solved[i] = this.graph.sub(
+        b[i],
+        this.graph.dot(
+          later,
+          later.map((_, j) => this.entries[packed(i + 1 + j, i)]),
+        ),
+      );
     }
     return solved;
   }
@@ -95,15 +109,24 @@ export class RiccatiStage {
     const K = scaledY.map((column) => factors.upper(column));
     const before = this.headerBefore();
     block.store(own.L, factors.entries);
-    block.store(before.P, lowerTriangle(states, (i, j) => g.add(M(i, j), g.dot(Y[i], scaledY[j]))));
+    block.store(
+      before.P,
+      lowerTriangle(states, (i, j) => g.add(M(i, j), g.dot(Y[i], scaledY[j]))),
+    );
     block.store(own.K, times(controls, (i) => K.map((column) => column[i])).flat());
     block.store(this.carry.failures, [g.add(block.scalar(this.carry.failures), g.sum(failures))]);
 
     const T = this.endRows();
     const Z = T.map((row) => factors.lower(times(controls, (i) => this.timesColumn(row, states + i))));
     const S = block.load(this.carry.S);
-    block.store(before.T, times(states, (j) => T.map((row, i) => g.add(this.timesColumn(row, j), g.dot(Z[i], scaledY[j])))).flat());
-    block.store(this.carry.S, lowerTriangle(tracked, (i, j) => g.sub(S[packed(i, j)], g.dot(Z[i], factors.negativeScaled(Z[j])))));
+    block.store(
+      before.T,
+      times(states, (j) => T.map((row, i) => g.add(this.timesColumn(row, j), g.dot(Z[i], scaledY[j])))).flat(),
+    );
+    block.store(
+      this.carry.S,
+      lowerTriangle(tracked, (i, j) => g.sub(S[packed(i, j)], g.dot(Z[i], factors.negativeScaled(Z[j])))),
+    );
   }
 
   /** q = g + Fᵀ(Pc + p),  k = −Muu⁻¹qu,  p ← qx + Kᵀqu,  e += T(c + Bk). SECOND points to the header that receives p. */
@@ -116,11 +139,27 @@ export class RiccatiStage {
     const qu = q.slice(states);
     const K = block.load(own.K);
     const k = new Factors(g, block.load(own.L)).negativeSolve(qu);
-    block.store(this.headerBefore().p, times(states, (j) => g.add(q[j], g.dot(qu, times(controls, (i) => K[i * states + j])))));
+    block.store(
+      this.headerBefore().p,
+      times(states, (j) =>
+        g.add(
+          q[j],
+          g.dot(
+            qu,
+            times(controls, (i) => K[i * states + j]),
+          ),
+        ),
+      ),
+    );
     block.store(own.k, k);
-    const drift = multiply(g, this.F, [...times(states, () => g.zero), ...k], next).map((entry, i) => g.add(entry, c[i]));
+    const drift = multiply(g, this.F, [...times(states, () => g.zero), ...k], next).map((entry, i) =>
+      g.add(entry, c[i]),
+    );
     const e = block.load(this.carry.e);
-    block.store(this.carry.e, this.endRows().map((row, i) => g.add(e[i], g.dot(row, drift))));
+    block.store(
+      this.carry.e,
+      this.endRows().map((row, i) => g.add(e[i], g.dot(row, drift))),
+    );
   }
 
   /** u = Kx + k − Muu⁻¹BᵀTᵀν,  x ← Ax + Bu + c,  costate ← Px + p + Tᵀν. SECOND is the record, moved to the solution wanted. */
@@ -132,8 +171,15 @@ export class RiccatiStage {
     const x = block.load(part(carry.x, 0, states));
     const nu = block.load(carry.nu);
     const T = this.endRows();
-    const endPull = times(next, (j) => g.dot(T.map((row) => row[j]), nu));
-    const steer = new Factors(g, block.load(own.L)).negativeSolve(times(controls, (i) => this.timesColumn(endPull, states + i)));
+    const endPull = times(next, (j) =>
+      g.dot(
+        T.map((row) => row[j]),
+        nu,
+      ),
+    );
+    const steer = new Factors(g, block.load(own.L)).negativeSolve(
+      times(controls, (i) => this.timesColumn(endPull, states + i)),
+    );
     const K = block.load(own.K);
     const u = block.load(own.k).map((k, i) => g.add(g.add(k, steer[i]), g.dot(x, K.slice(i * states))));
     const c = block.load(fields.defects);
@@ -161,7 +207,8 @@ export class RiccatiStage {
     block.load(kind.fields.rowStiffness).forEach((stiffness, row) => {
       const line = J.filter(({ column }) => column === row);
       for (const a of line) {
-        for (const b of line) if (b.row <= a.row) terms[packed(a.row, b.row)].push(g.mul(g.mul(stiffness, a.node), b.node));
+        for (const b of line)
+          if (b.row <= a.row) terms[packed(a.row, b.row)].push(g.mul(g.mul(stiffness, a.node), b.node));
       }
     });
     return terms.map((entry) => g.sum(entry));

@@ -160,7 +160,12 @@ export class StageView {
     const gaps = this.gaps(point);
     const logarithms: Node[] = [];
     while (gaps.length) {
-      logarithms.push(graph.apply("log", gaps.splice(0, GAPS_IN_A_LOGARITHM).reduce((a, b) => graph.mul(a, b))));
+      logarithms.push(
+        graph.apply(
+          "log",
+          gaps.splice(0, GAPS_IN_A_LOGARITHM).reduce((a, b) => graph.mul(a, b)),
+        ),
+      );
     }
     this.report("objective", [cost]);
     this.report("logGaps", logarithms);

@@ -2,12 +2,13 @@
 import type { Totals } from "../kernels/figures.ts";
 import { CurvedSearch } from "./curved-search.ts";
 import { Merit } from "./merit.ts";
+import type { Beginning } from "./methods.ts";
 import { isFinitePoint, type Run, type Status } from "./run.ts";
 import { T } from "./tune.ts";
 
 const SMALLEST_DELTA = T.least ?? 1e-9;
 
-export function augmentedLagrangian(run: Run, barrier: number): Status {
+export function augmentedLagrangian(run: Run, { barrier }: Beginning): Status {
   const { program, scaling } = run;
   const { tolerance } = run.limits;
   const stages = program.plan.stageCount;
@@ -23,7 +24,12 @@ export function augmentedLagrangian(run: Run, barrier: number): Status {
   if (!isFinitePoint(now)) return "evaluation-error";
   let [best, old] = [Infinity, Infinity];
   for (; now; run.iterations++) {
-    const limit = run.visit(now, { stage: "optimizing", barrier: merit.barrier, damping: search.damping.value, stepLength: search.length });
+    const limit = run.visit(now, {
+      stage: "optimizing",
+      barrier: merit.barrier,
+      damping: search.damping.value,
+      stepLength: search.length,
+    });
     if (run.error(now) <= tolerance) return "optimal";
     if (limit) return limit;
     const scale = run.dualScale(now);
@@ -31,7 +37,8 @@ export function augmentedLagrangian(run: Run, barrier: number): Status {
     const progress = now.violationSum + (1e-3 * now.dualError) / scale;
     let adopt = false;
     if (run.iterations && inner <= (T.kappa ?? 10) * merit.barrier) {
-      if (now.violation > Math.max(0.25 * old, merit.barrier / stages, 0.1 * tolerance)) delta = Math.max(delta / 10, SMALLEST_DELTA);
+      if (now.violation > Math.max(0.25 * old, merit.barrier / stages, 0.1 * tolerance))
+        delta = Math.max(delta / 10, SMALLEST_DELTA);
       else {
         merit.barrier = Math.max(tolerance / 20, Math.min(0.2 * merit.barrier, merit.barrier ** 1.5));
         delta = Math.max(Math.min(delta, (1e-2 * merit.barrier) / stages), SMALLEST_DELTA);

@@ -65,7 +65,8 @@ export class CurvedSearch {
     for (let bends = 0, deviation = Infinity; ; bends++) {
       const quality = (merit.at(trial) - reference) / predicted;
       if (!Number.isFinite(quality)) return Number.NaN;
-      if (quality > FAIR || bends === MOST_BENDS || trial.deviation > 0.7 * deviation || trial.deviation < 1e-15) return quality;
+      if (quality > FAIR || bends === MOST_BENDS || trial.deviation > 0.7 * deviation || trial.deviation < 1e-15)
+        return quality;
       deviation = trial.deviation;
       trial = program.trial(length, reach(program.bend().gapUse, 0.9));
     }

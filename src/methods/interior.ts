@@ -13,8 +13,11 @@ export function pushInside(program: StagedProgram, what: "unknowns" | "slacks", 
     bounds.forEach(({ variable, sign }, i) => {
       const limit = records.get(stage, "limits", i);
       if (variable < sizes.unknowns !== (what === "unknowns") || Math.abs(limit) === FAR_LIMIT) return;
-      const weight = weights[records.kindOf[stage]][variable] ?? records.get(stage, "rowWeights", slackOf.indexOf(variable - sizes.unknowns));
-      const room = bounds[i + sign]?.variable === variable ? Math.abs(records.get(stage, "limits", i + sign) - limit) : Infinity;
+      const weight =
+        weights[records.kindOf[stage]][variable] ??
+        records.get(stage, "rowWeights", slackOf.indexOf(variable - sizes.unknowns));
+      const room =
+        bounds[i + sign]?.variable === variable ? Math.abs(records.get(stage, "limits", i + sign) - limit) : Infinity;
       const nearest = limit + sign * margin * Math.min(Math.max(1 / weight, Math.abs(limit)), room);
       if (sign * (records.get(stage, "point", variable) - nearest) < 0) records.set(stage, "point", variable, nearest);
     });
@@ -41,7 +44,8 @@ export function matchSlacks(program: StagedProgram): void {
     const { sizes, slackOf } = records.kind(stage);
     slackOf.forEach((slack, row) => {
       if (slack < 0) return;
-      const value = records.get(stage, "point", sizes.unknowns + slack) + records.get(stage, "residuals", sizes.next + row);
+      const value =
+        records.get(stage, "point", sizes.unknowns + slack) + records.get(stage, "residuals", sizes.next + row);
       records.set(stage, "point", sizes.unknowns + slack, value);
       records.set(stage, "residuals", sizes.next + row, 0);
     });

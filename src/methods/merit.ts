@@ -24,8 +24,10 @@ export class Merit {
 
   /** The change that the quadratic model predicts for a share of the step. */
   predicted(step: Totals, length: number): number {
-    const slope = step.slope + step.estimateSlope + this.dynamicStiffness * step.dynamicSlope + this.rowStiffness * step.rowSlope;
-    const curvature = step.curvature + this.dynamicStiffness * step.dynamicCurvature + this.rowStiffness * step.rowCurvature;
+    const slope =
+      step.slope + step.estimateSlope + this.dynamicStiffness * step.dynamicSlope + this.rowStiffness * step.rowSlope;
+    const curvature =
+      step.curvature + this.dynamicStiffness * step.dynamicCurvature + this.rowStiffness * step.rowCurvature;
     return length * slope + (length * length * curvature) / 2;
   }
 }

@@ -3,7 +3,8 @@ import type { Totals } from "../kernels/figures.ts";
 import type { StagedProgram } from "../processors/program.ts";
 import type { Scaling } from "./scaling.ts";
 
-export type Status = "optimal" | "infeasible" | "unbounded" | "iteration-limit" | "time-limit" | "stalled" | "evaluation-error";
+export type Status =
+  "optimal" | "infeasible" | "unbounded" | "iteration-limit" | "time-limit" | "stalled" | "evaluation-error";
 
 /** The figures of one iteration. All but the objective are scaled. */
 export interface Iteration {
@@ -33,7 +34,10 @@ export interface Limits {
 const NEARLY_FEASIBLE = 1e-6;
 
 export class Run {
-  iterations = 0;
+  /** The totals of the last point visited. */
+  last?: Totals;
+  /** Whether `onIteration` asked for the end. */
+  wasStopped = false;
   /** μ, for a later warm start. */
   barrier = 0;
   /** How many equations and bounds there are. */
@@ -45,10 +49,12 @@ export class Run {
     readonly program: StagedProgram,
     readonly scaling: Scaling,
     readonly limits: Limits,
-    readonly began: number = performance.now(),
+    readonly began: number,
+    public iterations = 0,
   ) {
     const { records, start, plan } = program;
-    const countOf = (name: "multipliers" | "boundMultipliers"): number => records.offsets(name)[plan.stageCount] - records.offsets(name)[start.stage];
+    const countOf = (name: "multipliers" | "boundMultipliers"): number =>
+      records.offsets(name)[plan.stageCount] - records.offsets(name)[start.stage];
     this.conditions = countOf("multipliers") + countOf("boundMultipliers");
     this.lastLook = performance.now();
   }
@@ -82,15 +88,17 @@ export class Run {
     // Another iteration is started only if one like the last would end in time.
     const nextEnd = 2 * time - this.lastLook;
     this.lastLook = time;
-    if (verdict === false || this.iterations >= limits.maxIterations) return "iteration-limit";
+    this.last = now;
+    this.wasStopped = verdict === false;
+    if (this.wasStopped || this.iterations >= limits.maxIterations) return "iteration-limit";
     return nextEnd - this.began > limits.timeLimitMs ? "time-limit" : undefined;
   }
 
   /** Goes back to the best point so far. The multipliers stay those of the last. */
-  returnToBest(): void {
+  returnToBest(): Totals {
     const { records } = this.program;
     if (!this.best.isCurrent && this.best.violation < Infinity) records.write("point", records.read("best"));
-    this.program.linearize();
+    return this.program.linearize();
   }
 }
 

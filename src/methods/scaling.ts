@@ -54,11 +54,23 @@ export class Scaling {
     this.scales = scales;
     this.map.kinds.forEach(({ unknowns, next, rigid }, index) => {
       const kind = records.kinds[index];
-      records.writeStatic(kind.weights, unknowns.map((group) => 1 / scales.groups[group]));
-      records.writeStatic(kind.nextWeights, next.map((group) => 1 / scales.groups[group]));
-      records.writeStatic(kind.compliances, next.map((group, i) => (rigid[i] ? 0 : scales.groups[group] ** 2)));
+      records.writeStatic(
+        kind.weights,
+        unknowns.map((group) => 1 / scales.groups[group]),
+      );
+      records.writeStatic(
+        kind.nextWeights,
+        next.map((group) => 1 / scales.groups[group]),
+      );
+      records.writeStatic(
+        kind.compliances,
+        next.map((group, i) => (rigid[i] ? 0 : scales.groups[group] ** 2)),
+      );
     });
-    records.writeByKind("rowWeights", scales.rows.map((rows) => rows.map((scale) => 1 / scale)));
+    records.writeByKind(
+      "rowWeights",
+      scales.rows.map((rows) => rows.map((scale) => 1 / scale)),
+    );
     for (const row of this.skippedRows) records.set(program.start.stage, "rowWeights", row, 0);
     program.set("objectiveWeight", this.objectiveWeight);
   }
@@ -105,10 +117,16 @@ export class Scaling {
       return grew;
     };
     const needed = (group: number): number =>
-      Math.min(...couplings.filter(({ to, from }) => from === group && scales[to]).map(({ to, gain }) => scales[to] / gain));
+      Math.min(
+        ...couplings.filter(({ to, from }) => from === group && scales[to]).map(({ to, gain }) => scales[to] / gain),
+      );
     const driven = (group: number): number =>
-      Math.max(0, ...couplings.filter(({ to }) => to === group).map(({ from, gain }) => gain * (from < 0 ? 1 : scales[from])));
-    const likeSiblings = (group: number): number => Math.max(0, ...this.map.groups[group].siblings.map((other) => scales[other]));
+      Math.max(
+        0,
+        ...couplings.filter(({ to }) => to === group).map(({ from, gain }) => gain * (from < 0 ? 1 : scales[from])),
+      );
+    const likeSiblings = (group: number): number =>
+      Math.max(0, ...this.map.groups[group].siblings.map((other) => scales[other]));
     if (T.infer !== 0) while (scales.includes(0) && (fill(likeSiblings) || fill(needed) || fill(driven)));
     return scales.map((scale) => scale || 1);
   }
@@ -132,10 +150,15 @@ export class Scaling {
         const bound = slackOf[row] < 0 ? -1 : bounds.findIndex(({ variable }) => variable === unknowns + slackOf[row]);
         const limit = bound < 0 ? 0 : Math.abs(records.get(stage, "limits", bound));
         if (limit < 1e19 && limit > sizes[kind][row]) sizes[kind][row] = limit;
-        residuals[kind][row] = Math.max(residuals[kind][row], Math.abs(records.get(stage, "residuals", next + row)) || 0);
+        residuals[kind][row] = Math.max(
+          residuals[kind][row],
+          Math.abs(records.get(stage, "residuals", next + row)) || 0,
+        );
       }
     }
-    return sizes.map((rows, kind) => rows.map((size, row) => Math.max(size, (T.rowres ?? 1e-2) * residuals[kind][row]) || 1));
+    return sizes.map((rows, kind) =>
+      rows.map((size, row) => Math.max(size, (T.rowres ?? 1e-2) * residuals[kind][row]) || 1),
+    );
   }
 
   /** How much the objective changes when the unknowns change by `sizes`: to first order, and by its own curvature. */
@@ -144,9 +167,11 @@ export class Scaling {
     const change = { linear: 0, quadratic: 0 };
     for (let stage = this.program.start.stage; stage < records.stageCount; stage++) {
       const gradient = records.matrix(stage, "costGradient");
-      for (let i = 0; i < gradient.values.length; i++) change.linear += Math.abs(gradient.values[i]) * sizeOf(stage, gradient.columns[i]);
+      for (let i = 0; i < gradient.values.length; i++)
+        change.linear += Math.abs(gradient.values[i]) * sizeOf(stage, gradient.columns[i]);
       const { rows, columns, values } = records.matrix(stage, "hessian");
-      for (let i = 0; i < values.length; i++) if (rows[i] === columns[i]) change.quadratic += Math.abs(values[i]) * sizeOf(stage, rows[i]) ** 2;
+      for (let i = 0; i < values.length; i++)
+        if (rows[i] === columns[i]) change.quadratic += Math.abs(values[i]) * sizeOf(stage, rows[i]) ** 2;
     }
     change.quadratic /= 2 * this.program.get("objectiveWeight");
     return change;
@@ -164,7 +189,8 @@ export class Scaling {
     for (let stage = this.program.start.stage; stage < records.stageCount; stage++) {
       const { unknowns, next } = map.kinds[records.kindOf[stage]];
       const { rows, columns, values } = records.matrix(stage, "jacobian");
-      for (let i = 0; i < values.length && rows[i] < next.length; i++) add(unknowns[columns[i]], next[rows[i]], values[i]);
+      for (let i = 0; i < values.length && rows[i] < next.length; i++)
+        add(unknowns[columns[i]], next[rows[i]], values[i]);
       for (let i = 0; i < next.length; i++) add(-1, next[i], records.get(stage, "residuals", i));
     }
     return [...gains].map(([key, gain]) => ({ from: (key % count) - 1, to: Math.floor(key / count), gain }));

@@ -46,7 +46,11 @@ export class Crew {
   private readonly stop: () => Promise<unknown>;
 
   /** `threads` counts the caller, and is at most the number of partitions. */
-  constructor(assignment: Assignment, threads: number, script: string = createRequire(import.meta.url).resolve("#workers/processor")) {
+  constructor(
+    assignment: Assignment,
+    threads: number,
+    script: string = createRequire(import.meta.url).resolve("#workers/processor"),
+  ) {
     this.partitions = assignment.plan.partitions.length;
     const buffer = mailboxBuffer(this.partitions);
     // With more threads than cores, a thread that spins only keeps a working one off its core.
@@ -58,7 +62,10 @@ export class Crew {
     forgotten.register(this, this.stop, this);
     const starts = this.workers.map(async (worker, i) => {
       const posting = { ...assignment, mailbox: buffer, spinMs, first: firstOf(i + 1), end: firstOf(i + 2) };
-      await Promise.race([wrap<typeof workerService>(endpointOf(worker)).start(posting), watched(worker, this.mailbox)]);
+      await Promise.race([
+        wrap<typeof workerService>(endpointOf(worker)).start(posting),
+        watched(worker, this.mailbox),
+      ]);
       worker.unref();
     });
     this.ready = Promise.all(starts).then(

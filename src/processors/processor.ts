@@ -63,7 +63,12 @@ export class Processor {
   }
 
   private adopt(partition: number): Leaf {
-    const leaf = new Leaf({ plan: this.plan, heap: this.heap, exports: this.exports }, partition, this.start, this.tree);
+    const leaf = new Leaf(
+      { plan: this.plan, heap: this.heap, exports: this.exports },
+      partition,
+      this.start,
+      this.tree,
+    );
     this.leaves[partition] = leaf;
     return leaf;
   }

@@ -131,8 +131,26 @@ export class StagedProgram {
     return this.measured(COMMAND.measureStep);
   }
 
-  millisecondsOf(activity: Activity): number {
-    return COMMAND_NAMES.reduce((sum, name, i) => sum + (ACTIVITIES[name] === activity ? this.commandMs[i] : 0), 0);
+  resetCounts(): void {
+    this.factorizations = this.trials = 0;
+    this.commandMs.fill(0);
+    if (this.crew) this.crew.waitingMs = 0;
+  }
+
+  /** The work since the counts were reset. */
+  counts() {
+    const spent = { derivatives: 0, factorization: 0, search: 0 };
+    for (const [i, name] of COMMAND_NAMES.entries()) spent[ACTIVITIES[name]] += this.commandMs[i];
+    return {
+      factorizations: this.factorizations,
+      trials: this.trials,
+      factorMs: spent.factorization,
+      evaluationMs: spent.derivatives,
+      searchMs: spent.search,
+      waitingMs: this.crew?.waitingMs ?? 0,
+      threads: 1 + (this.crew?.workers.length ?? 0),
+      partitions: this.plan.partitions.length,
+    };
   }
 
   private factored(command: number): boolean {

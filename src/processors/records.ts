@@ -42,7 +42,8 @@ export class Records {
     let offsets = this.offsetCache.get(name);
     if (!offsets) {
       offsets = new Uint32Array(this.stageCount + 1);
-      for (let stage = 0; stage < this.stageCount; stage++) offsets[stage + 1] = offsets[stage] + this.kind(stage).fields[name].size;
+      for (let stage = 0; stage < this.stageCount; stage++)
+        offsets[stage + 1] = offsets[stage] + this.kind(stage).fields[name].size;
       this.offsetCache.set(name, offsets);
     }
     return offsets;
@@ -56,7 +57,8 @@ export class Records {
     const { heap, lanes, kindOf } = this;
     const [offsets, starts] = [this.offsets(name), this.startsOf(name)];
     for (let stage = 0, i = 0; stage < lanes.length; stage++) {
-      for (let at = lanes[stage] + starts[kindOf[stage]], end = offsets[stage + 1]; i < end; i++, at += 2) target[i] = heap[at];
+      for (let at = lanes[stage] + starts[kindOf[stage]], end = offsets[stage + 1]; i < end; i++, at += 2)
+        target[i] = heap[at];
     }
     return target;
   }

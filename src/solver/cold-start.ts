@@ -5,10 +5,10 @@ import type { Scales, Scaling } from "../methods/scaling.ts";
 import { T } from "../methods/tune.ts";
 import type { Entry, Variable } from "../model/checked.ts";
 import type { StagedProgram } from "../processors/program.ts";
-import type { Column } from "../transcribe/form.ts";
+import type { Column, PhaseForm } from "../transcribe/form.ts";
 import { type Guess, guessesOf, guessOf } from "../transcribe/guess.ts";
+import type { Staging } from "../transcribe/staging.ts";
 import type { Conditions } from "./conditions.ts";
-import type { Staging } from "./staging.ts";
 
 export const FIRST_BARRIER = T.mu ?? 0.1;
 /** How far inside its bounds a guess is put, as a share of its scale. */
@@ -21,11 +21,17 @@ export interface ColdStart {
   scales: Scales;
 }
 
-function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grids }: Conditions): void {
+/** Values that take the place of the guess, where there are any. */
+export type Prior = (column: Column, phase: number, node: number) => number | undefined;
+
+function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grids }: Conditions, prior?: Prior): void {
   const { phases } = staging.form;
   const declared = phases.flatMap(({ phase }) => phase ?? []);
   const guesses = guessesOf(declared, new Map([...pins].map(([{ entry }, value]) => [entry as Entry, value])));
-  const durations = phases.map(({ phase, durationData }) => data[durationData ?? -1] ?? phase?.duration.guess(0)[0]);
+  const durationOf = ({ durationData, states }: PhaseForm, phase: number): number =>
+    durationData === undefined
+      ? valueOf(states.find(({ role }) => role === "duration") as Column, phase, 0)
+      : data[durationData];
   const paths = phases.map(() => new Map<Variable, (readonly number[])[]>());
   const pathOf = (variable: Variable, phase: number): (readonly number[])[] => {
     const guess: Guess = guesses[phase]?.get(variable) ?? guessOf(variable);
@@ -35,13 +41,16 @@ function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grid
   };
   const valueOf = (column: Column, phase: number, node: number): number => {
     const { role, variable, entry, source } = column;
-    const pinned = node === 0 ? (pins.get(column) ?? entry?.initial) : node === grids[phase].length - 1 ? entry?.final : undefined;
-    if (pinned !== undefined) return pinned;
+    const pinned = node === 0 ? entry?.initial : node === grids[phase].length - 1 ? entry?.final : undefined;
+    const given = (node === 0 ? pins.get(column) : undefined) ?? prior?.(column, phase, node) ?? pinned;
+    if (given !== undefined) return given;
     if (variable) return pathOf(variable, phase)[node][variable.entries.indexOf(entry as Entry)];
-    if (role === "start") return durations.slice(0, phase).reduce((sum, duration) => sum + duration, 0);
+    if (role === "start") return phases.slice(0, phase).reduce((sum, earlier, i) => sum + durationOf(earlier, i), 0);
     if (!source || (role === "held" && node === 0)) return 0;
     if (role === "entering") return valueOf(source, phase + 1, 0);
-    return role === "held" ? valueOf(source, phase, node - 1) : valueOf(source, phase, node + 1) - valueOf(source, phase, node);
+    return role === "held"
+      ? valueOf(source, phase, node - 1)
+      : valueOf(source, phase, node + 1) - valueOf(source, phase, node);
   };
   program.records.write("point", 0);
   staging.forEach((stage, { columns, phase }, node) => {
@@ -60,9 +69,16 @@ function relieveRows(program: StagedProgram, staging: Staging): void {
       const raises = new Map<number, number>();
       rows.forEach(({ relief, equality }, row) => {
         const slack = sizes.unknowns + slackOf[row];
-        const value = records.get(stage, "residuals", sizes.next + row) + (equality ? 0 : records.get(stage, "point", slack));
+        const value =
+          records.get(stage, "residuals", sizes.next + row) + (equality ? 0 : records.get(stage, "point", slack));
         for (const { column, sign } of relief) {
-          const limit = equality ? 0 : records.get(stage, "limits", bounds.findIndex((bound) => bound.variable === slack && bound.sign === sign));
+          const limit = equality
+            ? 0
+            : records.get(
+                stage,
+                "limits",
+                bounds.findIndex((bound) => bound.variable === slack && bound.sign === sign),
+              );
           const j = columns.indexOf(column);
           const isBounded = equality || bounds.some((bound) => bound.variable === slack && bound.sign === sign);
           if (isBounded) raises.set(j, Math.max(raises.get(j) ?? 0, sign * (limit - value)));
@@ -75,16 +91,22 @@ function relieveRows(program: StagedProgram, staging: Staging): void {
 }
 
 /** Leaves the start in the records, and returns a copy; undefined if the model is not finite there. */
-export function prepareColdStart(program: StagedProgram, staging: Staging, scaling: Scaling, conditions: Conditions): ColdStart | undefined {
+export function prepareColdStart(
+  program: StagedProgram,
+  staging: Staging,
+  scaling: Scaling,
+  conditions: Conditions,
+  { prior, margin = MARGIN }: { prior?: Prior; margin?: number } = {},
+): ColdStart | undefined {
   const { records } = program;
   const unitRows = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(1));
-  writeGuess(program, staging, conditions);
+  writeGuess(program, staging, conditions, prior);
   const guess = records.read("point");
   const known = scaling.fromGuess();
   const settle = (groups: number[]) => {
     scaling.use({ groups, rows: unitRows, objective: records.stageCount });
     records.write("point", guess);
-    pushInside(program, "unknowns", MARGIN);
+    pushInside(program, "unknowns", margin);
     return program.linearize();
   };
   for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
@@ -95,17 +117,23 @@ export function prepareColdStart(program: StagedProgram, staging: Staging, scali
   relieveRows(program, staging);
   if (!isFinitePoint(now)) return undefined;
 
-  const { linear, quadratic } = scaling.objectiveChange((stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]]);
-  const objective = Math.max(linear, 1e-2 * Math.abs(now.objective), (T.quad ?? 1e-2) * quadratic) || 1;
+  const { linear, quadratic } = scaling.objectiveChange(
+    (stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]],
+  );
+  const objective = Math.max(linear, 1e-2 * Math.abs(now.objective), (T.quad ?? 1) * quadratic) || 1;
   const scales = { groups, rows: scaling.rowScales(groups), objective };
   scaling.use(scales);
   matchSlacks(program);
-  pushInside(program, "slacks", MARGIN);
+  pushInside(program, "slacks", margin);
   centerMultipliers(program, FIRST_BARRIER);
   return { point: records.read("point"), boundMultipliers: records.read("boundMultipliers"), scales };
 }
 
-export function writeColdStart(program: StagedProgram, scaling: Scaling, { point, boundMultipliers, scales }: ColdStart): void {
+export function writeColdStart(
+  program: StagedProgram,
+  scaling: Scaling,
+  { point, boundMultipliers, scales }: ColdStart,
+): void {
   const { records } = program;
   scaling.use(scales);
   records.write("point", point);

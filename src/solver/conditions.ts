@@ -4,8 +4,16 @@ import { interpreter } from "../graph/walk.ts";
 import { FAR_LIMIT } from "../methods/interior.ts";
 import { ModelError } from "../model/error.ts";
 import type { StagedProgram } from "../processors/program.ts";
-import { type Column, NO_LIMIT, STAGE_INDEX, STAGE_START, STAGE_WIDTH, type StageKind, type Transcription } from "../transcribe/form.ts";
-import type { Grid, Staging } from "./staging.ts";
+import {
+  type Column,
+  NO_LIMIT,
+  STAGE_INDEX,
+  STAGE_START,
+  STAGE_WIDTH,
+  type StageKind,
+  type Transcription,
+} from "../transcribe/form.ts";
+import type { Grid, Staging } from "../transcribe/staging.ts";
 
 export interface Conditions {
   /** The values of the transcription's data. */
@@ -28,7 +36,9 @@ export function modelConditions({ form, grids }: Staging): Conditions {
 /** The rows of the first stage that nothing but pinned values enter. */
 export function skippedRows(kind: StageKind, pins: Conditions["pins"]): number[] {
   const free = new Set(kind.columns.filter((column) => !pins.has(column)).map(({ node }) => node));
-  return kind.rows.flatMap(({ reads }, row) => (kind.functions.states.length && !reads.some((input) => free.has(input)) ? row : []));
+  return kind.rows.flatMap(({ reads }, row) =>
+    kind.functions.states.length && !reads.some((input) => free.has(input)) ? row : [],
+  );
 }
 
 /** The limit of each of a kind's bounds, for these data. */
@@ -38,7 +48,8 @@ export function limitsOf(form: Transcription, kind: StageKind, data: readonly nu
   const valueOf = (node: Node): number => (isConstant(node) ? node.value : interpreter([node], form.data)(data)[0]);
   const limits = functions.bounds.map(({ variable, sign }) => {
     const side = sign > 0 ? "min" : "max";
-    const limit = variable < columns.length ? columns[variable][side] : valueOf(ranged[variable - columns.length][side] as Node);
+    const limit =
+      variable < columns.length ? columns[variable][side] : valueOf(ranged[variable - columns.length][side] as Node);
     return -sign * limit >= NO_LIMIT ? -sign * FAR_LIMIT : limit;
   });
   functions.bounds.forEach(({ variable, sign }, i) => {
@@ -49,19 +60,28 @@ export function limitsOf(form: Transcription, kind: StageKind, data: readonly nu
     if (limits[i] === upper) return void limits.splice(i, 2, upper - room, upper + room);
     const { label, field } = ranged[variable - columns.length];
     const shown = upper === Infinity ? `the limit ${limits[i]}` : `the limits ${limits[i]} and ${upper}`;
-    throw new ModelError(`In ${form.phases[kind.phase].phase?.label}, these parameters give ${field}.${label} ${shown}, which no value can meet. Correct them.`);
+    throw new ModelError(
+      `In ${form.phases[kind.phase].phase?.label}, these parameters give ${field}.${label} ${shown}, which no value can meet. Correct them.`,
+    );
   });
   return limits;
 }
 
 /** Writes the data, the grids, the limits and the start. Returns the first stage's rows that are skipped. */
-export function writeConditions(program: StagedProgram, staging: Staging, { data, firstStage, pins, grids }: Conditions): number[] {
+export function writeConditions(
+  program: StagedProgram,
+  staging: Staging,
+  { data, firstStage, pins, grids }: Conditions,
+): number[] {
   const { records, plan } = program;
   const { form } = staging;
   records.writeStatic(plan.layout.data, data);
   records.write("live", 1);
   for (let stage = 0; stage < firstStage; stage++) records.set(stage, "live", 0, 0);
-  records.writeByKind("limits", form.kinds.map((kind) => limitsOf(form, kind, data)));
+  records.writeByKind(
+    "limits",
+    form.kinds.map((kind) => limitsOf(form, kind, data)),
+  );
   const release = (stage: number, kind: StageKind, isReleased: (variable: number) => boolean): void =>
     kind.functions.bounds.forEach(({ variable, sign }, i) => {
       if (isReleased(variable)) records.set(stage, "limits", i, -sign * FAR_LIMIT);
@@ -78,7 +98,10 @@ export function writeConditions(program: StagedProgram, staging: Staging, { data
     if (node > 0 && node < last - 1) return;
     release(stage, kind, (variable) => {
       const { role, entry } = kind.columns[variable] ?? {};
-      return (node === 0 && entry?.initial !== undefined) || (node === (role === "control" ? last - 1 : last) && entry?.final !== undefined);
+      return (
+        (node === 0 && entry?.initial !== undefined) ||
+        (node === (role === "control" ? last - 1 : last) && entry?.final !== undefined)
+      );
     });
   }, firstStage);
 
@@ -86,7 +109,16 @@ export function writeConditions(program: StagedProgram, staging: Staging, { data
   const kind = staging.kindAt(phase, firstStage - staging.starts[phase]);
   const skipped = skippedRows(kind, pins);
   const { slackOf } = records.kind(firstStage);
-  release(firstStage, kind, (variable) => pins.has(kind.columns[variable]) || skipped.some((row) => slackOf[row] >= 0 && kind.columns.length + slackOf[row] === variable));
-  program.start.moveTo(firstStage, form.phases[phase].states.flatMap((column, i) => (pins.has(column) ? [] : i)));
+  release(
+    firstStage,
+    kind,
+    (variable) =>
+      pins.has(kind.columns[variable]) ||
+      skipped.some((row) => slackOf[row] >= 0 && kind.columns.length + slackOf[row] === variable),
+  );
+  program.start.moveTo(
+    firstStage,
+    form.phases[phase].states.flatMap((column, i) => (pins.has(column) ? [] : i)),
+  );
   return skipped;
 }

@@ -6,9 +6,11 @@ import { Scaling } from "../methods/scaling.ts";
 import { T } from "../methods/tune.ts";
 import { ModelError } from "../model/error.ts";
 import { StagedProgram } from "../processors/program.ts";
-import type { Transcription } from "../transcribe/form.ts";
+import type { Column, Transcription } from "../transcribe/form.ts";
+import { type Grid, Staging } from "../transcribe/staging.ts";
+import { type ColdStart, prepareColdStart, writeColdStart } from "./cold-start.ts";
+import { type Conditions, modelConditions, writeConditions } from "./conditions.ts";
 import { scaleMapOf } from "./scale-map.ts";
-import { type Grid, Staging } from "./staging.ts";
 
 /** WebAssembly addresses have 32 bits, and the sweeps treat them as signed. */
 const MOST_BYTES = 2 ** 31;
@@ -23,8 +25,16 @@ export interface Code {
   isShared: boolean;
 }
 
-export function generateCode(form: Transcription, options: { sharedMemory: boolean; partitioned: boolean; mostUnrolled?: number }): Code {
-  const kernels = buildKernels(form.graph, form.kinds.map(({ functions }) => functions), form.data, options);
+export function generateCode(
+  form: Transcription,
+  options: { sharedMemory: boolean; partitioned: boolean; mostUnrolled?: number },
+): Code {
+  const kernels = buildKernels(
+    form.graph,
+    form.kinds.map(({ functions }) => functions),
+    form.data,
+    options,
+  );
   return { form, kernels, module: new WebAssembly.Module(kernels.bytes), isShared: options.sharedMemory };
 }
 
@@ -32,16 +42,55 @@ export class Engine {
   readonly staging: Staging;
   readonly program: StagedProgram;
   readonly scaling: Scaling;
+  /** The column behind each scale. */
+  readonly scaledColumns: readonly Column[];
+  readonly modelConditions: Conditions;
+  private imposed?: Conditions;
+  private modelStart?: ColdStart;
 
-  constructor(readonly code: Code, grids: readonly Grid[], partitions: number) {
+  constructor(
+    readonly code: Code,
+    grids: readonly Grid[],
+    partitions: number,
+  ) {
     const { form, kernels, module, isShared } = code;
     this.staging = new Staging(form, grids);
-    const plan = makePlan(kernels.layout, this.staging.runs, form.kinds.map(() => 1), partitions);
+    const plan = makePlan(
+      kernels.layout,
+      this.staging.runs,
+      form.kinds.map(() => 1),
+      partitions,
+    );
     if (plan.bytes > MOST_BYTES) {
-      throw new ModelError(`The problem needs ${Math.ceil(plan.bytes / 2 ** 20)} MB, above the limit of ${MOST_BYTES / 2 ** 20} MB. Use fewer stages.`);
+      throw new ModelError(
+        `The problem needs ${Math.ceil(plan.bytes / 2 ** 20)} MB, above the limit of ${MOST_BYTES / 2 ** 20} MB. Use fewer stages.`,
+      );
     }
-    this.program = new StagedProgram({ module, plan, memory: createMemory(kernels.statics, plan.bytes, isShared) }, kernels.callbacks);
+    this.program = new StagedProgram(
+      { module, plan, memory: createMemory(kernels.statics, plan.bytes, isShared) },
+      kernels.callbacks,
+    );
     this.program.start.shift = PARTITION_SHIFT;
-    this.scaling = new Scaling(this.program, scaleMapOf(form));
+    const map = scaleMapOf(form);
+    this.scaling = new Scaling(this.program, map);
+    this.scaledColumns = map.columns;
+    this.modelConditions = modelConditions(this.staging);
+  }
+
+  impose(conditions: Conditions): void {
+    if (conditions === this.imposed) return;
+    this.imposed = undefined;
+    this.scaling.skippedRows = writeConditions(this.program, this.staging, conditions);
+    this.imposed = conditions;
+  }
+
+  /** Puts the guess into the records. False if the model is not finite there. */
+  startCold(conditions: Conditions): boolean {
+    const { program, staging, scaling } = this;
+    const known = conditions === this.modelConditions ? this.modelStart : undefined;
+    const start = known ?? prepareColdStart(program, staging, scaling, conditions);
+    if (known) writeColdStart(program, scaling, known);
+    if (conditions === this.modelConditions) this.modelStart = start;
+    return start !== undefined;
   }
 }

@@ -10,7 +10,17 @@ export interface Column {
    * over a stage; "held" is the last value of a held control; "entering" is the first value of a column of the next
    * phase; "auxiliary" is the size of a kink or of a soft constraint's violation.
    */
-  role: "state" | "control" | "linear" | "parameter" | "duration" | "start" | "increment" | "held" | "entering" | "auxiliary";
+  role:
+    | "state"
+    | "control"
+    | "linear"
+    | "parameter"
+    | "duration"
+    | "start"
+    | "increment"
+    | "held"
+    | "entering"
+    | "auxiliary";
   label: string;
   node: Node;
   min: number;

@@ -20,7 +20,10 @@ export function guessOf(variable: Variable, before?: readonly number[]): Guess {
 }
 
 /** The guess of every state and control of every phase. `initial` replaces the first phase's pinned values. */
-export function guessesOf(phases: readonly CheckedPhase[], initial: ReadonlyMap<Entry, number> = new Map()): Map<Variable, Guess>[] {
+export function guessesOf(
+  phases: readonly CheckedPhase[],
+  initial: ReadonlyMap<Entry, number> = new Map(),
+): Map<Variable, Guess>[] {
   let ends = new Map<string, readonly number[]>();
   return phases.map(({ states, controls }) => {
     const guesses = new Map<Variable, Guess>();

@@ -84,7 +84,8 @@ export class KinkLifter {
     const unknowns = [...inputsOf([weight])].filter(facts.varies);
     const own = inputsOf([node]);
     // v·|v| and its like are smooth as they stand.
-    if (sign < 0 || (unknowns.length > 0 && (sign === 0 || unknowns.some((input) => own.has(input))))) return graph.mul(weight, node);
+    if (sign < 0 || (unknowns.length > 0 && (sign === 0 || unknowns.some((input) => own.has(input)))))
+      return graph.mul(weight, node);
     // A fixed parameter may change its sign between solves, so only its harmful part is lifted.
     const lifted = sign > 0 ? facing : graph.apply("max", facing, 0);
     const pieces = this.branches(node, harmful).map(([piece, side]) => this.lift(piece, graph.mul(side, lifted)));

@@ -21,7 +21,9 @@ export class ModelTracer {
   private readonly tracer: Tracer;
 
   constructor(readonly graph: Graph) {
-    this.tracer = new Tracer(graph, { intercept: (fn, args) => tableCall(graph, fn, args) ?? externalCall(graph, fn, args) });
+    this.tracer = new Tracer(graph, {
+      intercept: (fn, args) => tableCall(graph, fn, args) ?? externalCall(graph, fn, args),
+    });
   }
 
   /** `where` names the function, as in `In phase "burn", dynamics`. */
@@ -43,14 +45,16 @@ export class ModelTracer {
 function asModelError(where: string, error: unknown): ModelError {
   const message = error instanceof Error ? error.message : String(error);
   if (error instanceof ModelError && message.startsWith(where)) return error;
-  if (error instanceof GraphTooLarge) return new ModelError(`${where} takes ${message}. Simplify it, or move repeated work into stages.`);
+  if (error instanceof GraphTooLarge)
+    return new ModelError(`${where} takes ${message}. Simplify it, or move repeated work into stages.`);
   const verb = error instanceof TraceError ? "cannot be traced" : "threw an error";
   return new ModelError(`${where} ${verb}: ${message}`, { cause: error });
 }
 
 /** A record that refuses unknown names, unless the function has a default for them. */
 function strictRecord(where: string, fn: ModelFunction, record: Arguments["record"]): Arguments["record"] {
-  const hasDefault = (name: string): boolean => /^\w+$/.test(name) && new RegExp(`\\b${name}\\s*(=[^=>]|\\?\\?)`).test(String(fn));
+  const hasDefault = (name: string): boolean =>
+    /^\w+$/.test(name) && new RegExp(`\\b${name}\\s*(=[^=>]|\\?\\?)`).test(String(fn));
   const copies = Object.entries(record).map(([name, value]) => [name, Array.isArray(value) ? [...value] : value]);
   return new Proxy(Object.fromEntries(copies), {
     get(target, name) {
@@ -70,7 +74,9 @@ function tableCall(graph: Graph, fn: unknown, args: unknown[]): Node | undefined
   if (given.every((x) => typeof x === "number")) return undefined;
   const coordinates = given.map((x) => asNode(graph, x));
   if (coordinates.length !== spline.axes.length || coordinates.includes(undefined)) {
-    throw new ModelError(`A table needs one number for each axis: (${spline.axes.map(({ name }) => name).join(", ")}).`);
+    throw new ModelError(
+      `A table needs one number for each axis: (${spline.axes.map(({ name }) => name).join(", ")}).`,
+    );
   }
   return graph.call(SplineCall.of(spline), coordinates as Node[]);
 }

@@ -20,23 +20,51 @@ export class PhaseParts {
   readonly reads: Set<Node>;
 
   /** `unknowns` are the free parameters and duration. `pinsAtStart` are the columns whose `initial` needs a row. */
-  constructor(graph: Graph, traced: TracedPhase, readonly facts: RowFacts, unknowns: readonly Column[], pinsAtStart: readonly Column[]) {
+  constructor(
+    graph: Graph,
+    traced: TracedPhase,
+    readonly facts: RowFacts,
+    unknowns: readonly Column[],
+    pinsAtStart: readonly Column[],
+  ) {
     const maker = new RowMaker(graph, facts);
     const columns = [...traced.states, ...traced.controls];
-    const constraints = (field: keyof TracedPhase["constraints"]): Part[] => maker.constraints(traced.where(field), field, traced.constraints[field]);
+    const constraints = (field: keyof TracedPhase["constraints"]): Part[] =>
+      maker.constraints(traced.where(field), field, traced.constraints[field]);
     const pins = (field: "initial" | "final", among: readonly Column[]): Part[] =>
-      among.flatMap((column) => (column.entry?.[field] === undefined ? [] : maker.pin(field, column, column.entry[field])));
-    const cost = (field: "initialCost" | "finalCost"): Part[] => (traced[field] === graph.zero ? [] : [maker.cost(field, traced[field])]);
+      among.flatMap((column) =>
+        column.entry?.[field] === undefined ? [] : maker.pin(field, column, column.entry[field]),
+      );
+    const cost = (field: "initialCost" | "finalCost"): Part[] =>
+      traced[field] === graph.zero ? [] : [maker.cost(field, traced[field])];
 
-    const along = [...constraints("constraints"), ...[...columns, ...unknowns].filter(isClamped).map((column) => maker.pin("fixed", column, column.min))];
+    const along = [
+      ...constraints("constraints"),
+      ...[...columns, ...unknowns].filter(isClamped).map((column) => maker.pin("fixed", column, column.min)),
+    ];
     const withoutHeld = along.filter(({ rows }) => !rows.some(({ reads }) => reads.some(facts.isHeldControl)));
     this.maker = maker;
-    this.first = joined([...constraints("initialConstraints"), ...pins("initial", pinsAtStart), ...cost("initialCost")]);
+    this.first = joined([
+      ...constraints("initialConstraints"),
+      ...pins("initial", pinsAtStart),
+      ...cost("initialCost"),
+    ]);
     this.path = joined(along);
-    this.last = joined([...withoutHeld, ...constraints("finalConstraints"), ...pins("final", columns), ...cost("finalCost")]);
+    this.last = joined([
+      ...withoutHeld,
+      ...constraints("finalConstraints"),
+      ...pins("final", columns),
+      ...cost("finalCost"),
+    ]);
     const atEnd = [...nodesIn(this.last), ...[...traced.handover.values()].flat()];
     const readAtEnd = inputsOf(atEnd);
     this.heldAtEnd = traced.controls.filter(({ role, node }) => role === "control" && readAtEnd.has(node));
-    this.reads = inputsOf([...atEnd, ...nodesIn(this.first), ...nodesIn(this.path), ...traced.rates, traced.runningCost]);
+    this.reads = inputsOf([
+      ...atEnd,
+      ...nodesIn(this.first),
+      ...nodesIn(this.path),
+      ...traced.rates,
+      traced.runningCost,
+    ]);
   }
 }

@@ -58,7 +58,10 @@ export class PhaseStages {
   /** The last node. Its controls are the first values of the next phase's columns that nothing else determines. */
   lastKind(following: readonly Column[]): StageKind {
     const { graph, parts, clock } = this;
-    const place = [...this.at(graph.zero), ...this.held.map(({ source, node }): [Node, Node] => [(source as Column).node, node])];
+    const place = [
+      ...this.at(graph.zero),
+      ...this.held.map(({ source, node }): [Node, Node] => [(source as Column).node, node]),
+    ];
     const controls: Column[] = [];
     const next = following.map((column) => {
       const value = column.role === "start" ? graph.add(clock.start, clock.duration) : this.handedOver(column);
@@ -67,7 +70,14 @@ export class PhaseStages {
       return controls[controls.length - 1].node;
     });
     const part = this.substituted(parts.last, place);
-    return stageKind(graph, { ...this.common(), place: "last", nextColumns: [...following], controls, next: template(graph, next)(place), part });
+    return stageKind(graph, {
+      ...this.common(),
+      place: "last",
+      nextColumns: [...following],
+      controls,
+      next: template(graph, next)(place),
+      part,
+    });
   }
 
   private handedOver(column: Column): Node | undefined {
@@ -81,7 +91,9 @@ export class PhaseStages {
     const same = traced.states.filter((state) => state.variable?.name === variable.name);
     if (jumped || !same.length) return jumped;
     if (same.length === variable.entries.length) return same[index].node;
-    throw new ModelError(`${traced.where("handover")} returns nothing for "${variable.name}", whose size changes in the next phase. Return its new value.`);
+    throw new ModelError(
+      `${traced.where("handover")} returns nothing for "${variable.name}", whose size changes in the next phase. Return its new value.`,
+    );
   }
 
   private discreteStep(): Pick<KindParts, "flow" | "next" | "part"> {
@@ -95,12 +107,34 @@ export class PhaseStages {
     const { graph, traced, clock, parts } = this;
     const { integrator, substeps } = traced.phase;
     const fraction = graph.input();
-    const ramps = this.linear.map(({ node }, i): [Node, Node] => [node, graph.add(node, graph.mul(fraction, this.increments[i].node))]);
+    const ramps = this.linear.map(({ node }, i): [Node, Node] => [
+      node,
+      graph.add(node, graph.mul(fraction, this.increments[i].node)),
+    ]);
     const [cost, ...rates] = template(graph, [traced.runningCost, ...traced.rates])([...this.at(fraction), ...ramps]);
     const length = graph.mul(clock.duration, graph.div(clock.stageData[STAGE_WIDTH], substeps));
-    const bare = { tableau: TABLEAUS[integrator], substeps, fraction, increments: [...rates.map((rate) => graph.mul(length, rate)), graph.zero] };
-    const { flow, kinks, outside } = integrateCost(graph, parts.facts, bare, traced.states.map(({ node }) => node), cost, length);
-    return { flow, next: [], part: { ...parts.maker.kinks("runningCost", "runningCost", kinks), costs: [{ field: "runningCost", node: outside }] } };
+    const bare = {
+      tableau: TABLEAUS[integrator],
+      substeps,
+      fraction,
+      increments: [...rates.map((rate) => graph.mul(length, rate)), graph.zero],
+    };
+    const { flow, kinks, outside } = integrateCost(
+      graph,
+      parts.facts,
+      bare,
+      traced.states.map(({ node }) => node),
+      cost,
+      length,
+    );
+    return {
+      flow,
+      next: [],
+      part: {
+        ...parts.maker.kinks("runningCost", "runningCost", kinks),
+        costs: [{ field: "runningCost", node: outside }],
+      },
+    };
   }
 
   /** What t and k are, at a fraction of the stage. */

@@ -35,21 +35,32 @@ export function recordOf(where: string, value: unknown, example: string): Record
 }
 
 /** The entries of each of the variables that a record names. */
-export function valuesByVariable(graph: Graph, where: string, value: unknown, variables: readonly Variable[], owner: string): Map<Variable, Node[]> {
+export function valuesByVariable(
+  graph: Graph,
+  where: string,
+  value: unknown,
+  variables: readonly Variable[],
+  owner: string,
+): Map<Variable, Node[]> {
   const names = variables.map(({ name }) => name);
   const record = recordOf(where, value, `{ ${names[0] ?? "x"}: … }`);
   const found = new Map<Variable, Node[]>();
   for (const [name, given] of Object.entries(record)) {
     const variable = variables[names.indexOf(name)];
     if (!variable) {
-      throw new ModelError(`${where} returns "${name}", which is no state of ${owner}.${suggest(name, names) || " Remove it, or declare it."}`);
+      throw new ModelError(
+        `${where} returns "${name}", which is no state of ${owner}.${suggest(name, names) || " Remove it, or declare it."}`,
+      );
     }
     const size = variable.entries.length;
     if (variable.isVector && !(isList(given) && given.length === size)) {
       throw new ModelError(`${where} returns ${described(given)} for "${name}". It must be an array of ${size}.`);
     }
     const entries = variable.isVector ? Array.from(given as ArrayLike<unknown>) : [given];
-    found.set(variable, entries.map((entry, i) => scalarOf(graph, `${where}: the value for "${variable.entries[i].label}"`, entry)));
+    found.set(
+      variable,
+      entries.map((entry, i) => scalarOf(graph, `${where}: the value for "${variable.entries[i].label}"`, entry)),
+    );
   }
   return found;
 }

@@ -54,7 +54,16 @@ export class RowMaker {
       const column: Column = { role: "auxiliary", label: `a kink in ${label}`, node: size, ...UNBOUNDED };
       const rows = pieces.map((piece): Row => {
         const node = graph.sub(size, piece);
-        return { role: "kink", label: column.label, field, node, equality: false, min: graph.zero, reads: [size], relief: [{ column, sign: 1 }] };
+        return {
+          role: "kink",
+          label: column.label,
+          field,
+          node,
+          equality: false,
+          min: graph.zero,
+          reads: [size],
+          relief: [{ column, sign: 1 }],
+        };
       });
       return { rows, auxiliaries: [column], costs: [] };
     });
@@ -63,53 +72,84 @@ export class RowMaker {
 
   /** column = value */
   pin(field: string, { label, node, variable }: Column, value: number): Part {
-    const row = { field, node: this.graph.sub(node, value), equality: true, reads: [node], relief: [], unit: variable?.unit };
-    return { rows: [{ role: "pin", label: `${field} ${label} = ${Number(value.toPrecision(6))}`, ...row }], auxiliaries: [], costs: [] };
+    const row = {
+      field,
+      node: this.graph.sub(node, value),
+      equality: true,
+      reads: [node],
+      relief: [],
+      unit: variable?.unit,
+    };
+    return {
+      rows: [{ role: "pin", label: `${field} ${label} = ${Number(value.toPrecision(6))}`, ...row }],
+      auxiliaries: [],
+      costs: [],
+    };
   }
 
   /** A part for each scalar of each constraint. */
   constraints(where: string, field: string, returned: unknown): Part[] {
     const record = recordOf(where, returned, "{ limit: atMost(value, max) }");
     if (typeof record.relation === "string") {
-      throw new ModelError(`${where} returns a bare ${record.relation}(…). Give it a name: { limit: ${record.relation}(…) }.`);
+      throw new ModelError(
+        `${where} returns a bare ${record.relation}(…). Give it a name: { limit: ${record.relation}(…) }.`,
+      );
     }
     return Object.entries(record).flatMap(([name, constraint]) =>
-      constraint === undefined ? [] : this.requirements(member(where, name), field, name, constraint).map((each) => this.part(each)),
+      constraint === undefined
+        ? []
+        : this.requirements(member(where, name), field, name, constraint).map((each) => this.part(each)),
     );
   }
 
   private requirements(where: string, field: string, name: string, given: unknown): Requirement[] {
     const { graph } = this;
-    if (Array.isArray(given)) return given.flatMap((each, i) => this.requirements(`${where}[${i}]`, field, `${name}[${i}]`, each));
+    if (Array.isArray(given))
+      return given.flatMap((each, i) => this.requirements(`${where}[${i}]`, field, `${name}[${i}]`, each));
     if (!isRecord(given) || typeof given.relation !== "string") {
-      throw new ModelError(`${where} is no constraint. Use atMost(value, max), atLeast(value, min), between(value, min, max) or equal(value, target).`);
+      throw new ModelError(
+        `${where} is no constraint. Use atMost(value, max), atLeast(value, min), between(value, min, max) or equal(value, target).`,
+      );
     }
     const { relation, value, min, max, options } = given as unknown as Constraint;
     const sides = [value, relation === "atMost" ? -Infinity : min, relation === "atLeast" ? Infinity : max];
-    const [values, mins, maxes] = sides.map((side, i) => entriesIn(graph, `${where}: ${i ? "the limit" : "the value"}`, side));
+    const [values, mins, maxes] = sides.map((side, i) =>
+      entriesIn(graph, `${where}: ${i ? "the limit" : "the value"}`, side),
+    );
     const lengths = [values, mins, maxes].filter((_, i) => isList(sides[i])).map(({ length }) => length);
     if (lengths.some((length) => length !== lengths[0])) {
-      throw new ModelError(`${where} has arrays of different lengths (${lengths.join(", ")}). Give one limit for each value, or one for all.`);
+      throw new ModelError(
+        `${where} has arrays of different lengths (${lengths.join(", ")}). Give one limit for each value, or one for all.`,
+      );
     }
     const soft = this.softWeight(where, options);
     return Array.from({ length: lengths[0] ?? 1 }, (_, i) => {
       const [low, high] = [mins[i] ?? mins[0], maxes[i] ?? maxes[0]];
-      if ([low, high].some((limit) => isConstant(limit) && Number.isNaN(limit.value))) throw new ModelError(`${where} has a limit that is NaN. Give a number.`);
-      if (low.value > high.value) throw new ModelError(`${where} has its min, ${low.value}, above its max, ${high.value}. Swap or correct them.`);
-      if (low.value === Infinity || high.value === -Infinity) throw new ModelError(`${where} has an infinite limit that no value can meet. Correct it.`);
-      const limits = { min: low.value <= -NO_LIMIT && low !== high ? undefined : low, max: high.value >= NO_LIMIT && low !== high ? undefined : high };
+      if ([low, high].some((limit) => isConstant(limit) && Number.isNaN(limit.value)))
+        throw new ModelError(`${where} has a limit that is NaN. Give a number.`);
+      if (low.value > high.value)
+        throw new ModelError(`${where} has its min, ${low.value}, above its max, ${high.value}. Swap or correct them.`);
+      if (low.value === Infinity || high.value === -Infinity)
+        throw new ModelError(`${where} has an infinite limit that no value can meet. Correct it.`);
+      const limits = {
+        min: low.value <= -NO_LIMIT && low !== high ? undefined : low,
+        max: high.value >= NO_LIMIT && low !== high ? undefined : high,
+      };
       return { label: lengths.length ? `${name}[${i}]` : name, field, value: values[i] ?? values[0], soft, ...limits };
     });
   }
 
   private softWeight(where: string, options: unknown): Node | undefined {
-    const { soft } = options === undefined ? { soft: undefined } : checkFields(`${where}: the last argument`, options, ["soft"]);
+    const { soft } =
+      options === undefined ? { soft: undefined } : checkFields(`${where}: the last argument`, options, ["soft"]);
     if (soft === undefined) return undefined;
     const [weight, extra] = entriesIn(this.graph, `${where}: soft`, soft);
     const isFixed = weight && [...inputsOf([weight])].every(this.facts.isFixedParameter);
     if (!isFixed || extra || (isConstant(weight) && !(weight.value > 0 && weight.value < Infinity))) {
       const given = typeof soft === "number" ? shown(soft) : "not a fixed number";
-      throw new ModelError(`${where}: soft is ${given}. It must be a positive weight, such as 1000, or a fixed parameter.`);
+      throw new ModelError(
+        `${where}: soft is ${given}. It must be a positive weight, such as 1000, or a fixed parameter.`,
+      );
     }
     return weight;
   }
@@ -117,18 +157,36 @@ export class RowMaker {
   private part({ label, field, value, min, max, soft }: Requirement): Part {
     const { graph, facts } = this;
     const inputs = [...inputsOf([value, min ?? value, max ?? value])];
-    const base = { role: "constraint", label, field, equality: false, reads: inputs, relief: [] } satisfies Partial<Row>;
+    const base = {
+      role: "constraint",
+      label,
+      field,
+      equality: false,
+      reads: inputs,
+      relief: [],
+    } satisfies Partial<Row>;
     const relief: Row["relief"] = [];
     const costs: Part["costs"] = [];
-    for (const [limit, sign] of [[min, 1], [max, -1]] as const) {
+    for (const [limit, sign] of [
+      [min, 1],
+      [max, -1],
+    ] as const) {
       if (!soft || !limit) continue;
-      const column: Column = { role: "auxiliary", label: `the violation of ${label}`, node: graph.input(), min: 0, max: Infinity };
+      const column: Column = {
+        role: "auxiliary",
+        label: `the violation of ${label}`,
+        node: graph.input(),
+        min: 0,
+        max: Infinity,
+      };
       relief.push({ column, sign });
       costs.push({ field, node: graph.mul(soft, column.node) });
     }
-    const eased = (node: Node): Node => graph.add(node, graph.sum(relief.map(({ column, sign }) => graph.mul(sign, column.node))));
+    const eased = (node: Node): Node =>
+      graph.add(node, graph.sum(relief.map(({ column, sign }) => graph.mul(sign, column.node))));
     const own: Part = { rows: [], auxiliaries: relief.map(({ column }) => column), costs };
-    if (min && min === max) return { ...own, rows: [{ ...base, relief, equality: true, node: eased(graph.sub(value, min)) }] };
+    if (min && min === max)
+      return { ...own, rows: [{ ...base, relief, equality: true, node: eased(graph.sub(value, min)) }] };
 
     // A limit that moves with the unknowns or the time joins the row; a fixed one bounds the slack.
     const isFixed = (limit?: Node): boolean => !limit || [...inputsOf([limit])].every(facts.isFixedParameter);
@@ -148,7 +206,9 @@ export class RowMaker {
     const sign = row.max ? 1 : -1;
     const lifter = new KinkLifter(graph, facts, row.node);
     const rows = lifter.branches(row.node, sign).map(([branch, side]) => {
-      const excess = row.reads.some(facts.isHeldControl) ? lifter.lift(branch, graph.constant(side)) : graph.mul(side, branch);
+      const excess = row.reads.some(facts.isHeldControl)
+        ? lifter.lift(branch, graph.constant(side))
+        : graph.mul(side, branch);
       return { ...row, node: eased(graph.mul(sign, excess)) };
     });
     return joined([{ rows, auxiliaries: [], costs: [] }, this.kinks(row.field, row.label, lifter.kinks)]);

@@ -14,13 +14,24 @@ export interface IntegratedCost {
  * Adds a running cost to a flow that has none. `length` is that of a substep. A kink that moves within the stage
  * needs an unknown at each Runge–Kutta point, so then the points are written out.
  */
-export function integrateCost(graph: Graph, facts: InputFacts, flow: Flow, states: readonly Node[], cost: Node, length: Node): IntegratedCost {
+export function integrateCost(
+  graph: Graph,
+  facts: InputFacts,
+  flow: Flow,
+  states: readonly Node[],
+  cost: Node,
+  length: Node,
+): IntegratedCost {
   const lifter = new KinkLifter(graph, facts, cost);
   const lifted = lifter.lift(cost);
   const integrated = states.slice(0, flow.increments.length - 1);
   const moving = inputsOf(lifter.kinks.flatMap(({ pieces }) => pieces));
   if (![...integrated, flow.fraction].some((input) => moving.has(input))) {
-    return { flow: { ...flow, increments: flow.increments.with(-1, graph.mul(length, lifted)) }, kinks: lifter.kinks, outside: graph.zero };
+    return {
+      flow: { ...flow, increments: flow.increments.with(-1, graph.mul(length, lifted)) },
+      kinks: lifter.kinks,
+      outside: graph.zero,
+    };
   }
 
   const costAt = template(graph, [lifted]);

@@ -39,11 +39,17 @@ export class SplineCall implements Opaque {
     const strides = axes.map((_, i) => axes.slice(i + 1).reduce((size, { points }) => size * points.length, 1));
     const cells = axes.map((axis, i) => cellOf(graph, axis, x[i]));
     const bases = axes.map((axis, i) => basisAt(graph, axis, cells[i], x[i], this.orders[i]));
-    const corner = graph.dot(strides, axes.map((axis, i) => gather(graph, lookupsOf(axis).firsts, cells[i])));
+    const corner = graph.dot(
+      strides,
+      axes.map((axis, i) => gather(graph, lookupsOf(axis).firsts, cells[i])),
+    );
     const contract = (axis: number, offset: number): Node =>
       axis === axes.length
         ? gather(graph, coefficients, corner, offset)
-        : graph.dot(bases[axis], bases[axis].map((_, j) => contract(axis + 1, offset + j * strides[axis])));
+        : graph.dot(
+            bases[axis],
+            bases[axis].map((_, j) => contract(axis + 1, offset + j * strides[axis])),
+          );
     return contract(0, 0);
   }
 }
@@ -54,7 +60,10 @@ const lookups = new WeakMap<Float64Array, { padded: Float64Array; firsts: Float6
 function lookupsOf({ points, firsts }: SplineAxis): { padded: Float64Array; firsts: Float64Array } {
   let found = lookups.get(points);
   if (!found) {
-    found = { padded: new Float64Array(2 * points.length + BRANCHING).fill(Number.NaN), firsts: Float64Array.from(firsts) };
+    found = {
+      padded: new Float64Array(2 * points.length + BRANCHING).fill(Number.NaN),
+      firsts: Float64Array.from(firsts),
+    };
     found.padded.set(points);
     lookups.set(points, found);
   }
@@ -69,7 +78,9 @@ function cellOf(graph: Graph, axis: SplineAxis, x: Node): Node {
   while (step * BRANCHING <= count) step *= BRANCHING;
   let cell = graph.zero;
   for (; step >= 1; step /= BRANCHING) {
-    const pivots = times(Math.min(BRANCHING - 1, Math.floor(count / step)), (i) => gather(graph, padded, cell, (i + 1) * step - 1));
+    const pivots = times(Math.min(BRANCHING - 1, Math.floor(count / step)), (i) =>
+      gather(graph, padded, cell, (i + 1) * step - 1),
+    );
     cell = graph.add(cell, graph.sum(pivots.map((pivot) => graph.select(graph.apply("le", pivot, x), step, 0))));
   }
   return cell;

@@ -15,7 +15,10 @@ export interface KindParts extends Pick<StageKind, "phase" | "place" | "nextColu
 /** A column whose bounds meet has no inside for a barrier; a row holds it. */
 export const isClamped = ({ min, max }: Column): boolean => min === max;
 
-export function stageKind(graph: Graph, { phase, place, nextColumns, states, controls, stageData, flow, next, part }: KindParts): StageKind {
+export function stageKind(
+  graph: Graph,
+  { phase, place, nextColumns, states, controls, stageData, flow, next, part }: KindParts,
+): StageKind {
   const { rows, auxiliaries, costs } = part;
   const columns = [...states, ...controls, ...auxiliaries];
   const sides = [
@@ -28,6 +31,15 @@ export function stageKind(graph: Graph, { phase, place, nextColumns, states, con
   ]);
   const nodes = columns.map(({ node }) => node);
   const cost = graph.sum(costs.map(({ node }) => node));
-  const functions = { states: nodes.slice(0, states.length), controls: nodes.slice(states.length), stageData, flow, next, cost, rows, bounds };
+  const functions = {
+    states: nodes.slice(0, states.length),
+    controls: nodes.slice(states.length),
+    stageData,
+    flow,
+    next,
+    cost,
+    rows,
+    bounds,
+  };
   return { phase, place, functions, columns, nextColumns, rows, costs };
 }

@@ -7,13 +7,27 @@ import type { Arguments, ModelTracer } from "./model-tracer.ts";
 import { halfSumOfSquares, ratesOf, recordOf, scalarOf, valuesByVariable } from "./results.ts";
 
 export const columnsOf = (graph: Graph, variable: Variable, role: Column["role"]): Column[] =>
-  variable.entries.map((entry) => ({ role, label: entry.label, node: graph.input(), min: entry.min, max: entry.max, variable, entry }));
+  variable.entries.map((entry) => ({
+    role,
+    label: entry.label,
+    node: graph.input(),
+    min: entry.min,
+    max: entry.max,
+    variable,
+    entry,
+  }));
 
 /** The record for a function of these variables, with samples around their guesses. */
 export function argumentsOf(variables: readonly (readonly [Variable, Node[], Guess])[]): Arguments {
   const samples = SAMPLES.map(({ s, nudge }) =>
     variables
-      .flatMap(([variable, , guess]) => guess(s).map((value, i) => ({ value, entry: variable.entries[i], isFixed: (variable as Parameter).free === false })))
+      .flatMap(([variable, , guess]) =>
+        guess(s).map((value, i) => ({
+          value,
+          entry: variable.entries[i],
+          isFixed: (variable as Parameter).free === false,
+        })),
+      )
       .map(({ value, entry, isFixed }, index) => (isFixed ? value : nudged(value, entry, nudge, index))),
   );
   return {
@@ -52,21 +66,46 @@ export class TracedPhase {
     this.states = phase.states.flatMap((state) => columnsOf(graph, state, "state"));
     this.controls = phase.controls.flatMap((control) => columnsOf(graph, control, control.hold ? "linear" : "control"));
     [this.t, this.k] = [graph.input(), graph.input()];
-    const nodesOf = (variable: Variable): Node[] => [...this.states, ...this.controls].filter((column) => column.variable === variable).map(({ node }) => node);
+    const nodesOf = (variable: Variable): Node[] =>
+      [...this.states, ...this.controls].filter((column) => column.variable === variable).map(({ node }) => node);
     const { record, inputs, samples } = argumentsOf([
       ...[...context.guesses].map(([variable, guess]) => [variable, nodesOf(variable), guess] as const),
-      ...phase.parameters.map((parameter) => [parameter, context.parameters.get(parameter) as Node[], parameter.guess] as const),
+      ...phase.parameters.map(
+        (parameter) => [parameter, context.parameters.get(parameter) as Node[], parameter.guess] as const,
+      ),
     ]);
-    const clock = SAMPLES.map(({ s }) => [context.start + s * phase.duration.guess(0)[0], Math.floor(s * phase.stages)]);
-    this.args = { record: { ...record, t: this.t, k: this.k }, inputs: [...inputs, this.t, this.k], samples: samples.map((sample, i) => [...sample, ...clock[i]]) };
+    const clock = SAMPLES.map(({ s }) => [
+      context.start + s * phase.duration.guess(0)[0],
+      Math.floor(s * phase.stages),
+    ]);
+    this.args = {
+      record: { ...record, t: this.t, k: this.k },
+      inputs: [...inputs, this.t, this.k],
+      samples: samples.map((sample, i) => [...sample, ...clock[i]]),
+    };
 
-    const cost = (field: FunctionField): Node => this.read(field, (where, value) => scalarOf(graph, `${where}: the result`, value)) ?? graph.zero;
-    const constraints = (field: ConstraintField): unknown => this.read(field, (where, value) => recordOf(where, value, "{ limit: atMost(value, max) }")) ?? {};
-    this.rates = this.read(phase.functions.step ? "step" : "dynamics", (where, value) => ratesOf(graph, where, value, phase.states)) ?? [];
-    this.runningCost = graph.add(cost("runningCost"), this.read("residuals", (where, value) => halfSumOfSquares(graph, where, value)) ?? 0);
+    const cost = (field: FunctionField): Node =>
+      this.read(field, (where, value) => scalarOf(graph, `${where}: the result`, value)) ?? graph.zero;
+    const constraints = (field: ConstraintField): unknown =>
+      this.read(field, (where, value) => recordOf(where, value, "{ limit: atMost(value, max) }")) ?? {};
+    this.rates =
+      this.read(phase.functions.step ? "step" : "dynamics", (where, value) =>
+        ratesOf(graph, where, value, phase.states),
+      ) ?? [];
+    this.runningCost = graph.add(
+      cost("runningCost"),
+      this.read("residuals", (where, value) => halfSumOfSquares(graph, where, value)) ?? 0,
+    );
     [this.initialCost, this.finalCost] = [cost("initialCost"), cost("finalCost")];
-    this.constraints = { constraints: constraints("constraints"), initialConstraints: constraints("initialConstraints"), finalConstraints: constraints("finalConstraints") };
-    this.handover = this.read("handover", (where, value) => valuesByVariable(graph, where, value, next?.states ?? [], next?.label ?? "")) ?? new Map();
+    this.constraints = {
+      constraints: constraints("constraints"),
+      initialConstraints: constraints("initialConstraints"),
+      finalConstraints: constraints("finalConstraints"),
+    };
+    this.handover =
+      this.read("handover", (where, value) =>
+        valuesByVariable(graph, where, value, next?.states ?? [], next?.label ?? ""),
+      ) ?? new Map();
   }
 
   where(field: string): string {

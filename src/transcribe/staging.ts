@@ -1,15 +1,15 @@
 /** Which stage is where: the phases' grids, laid end to end. */
-import type { Run } from "../halving/plan.ts";
-import type { StageKind, Transcription } from "../transcribe/form.ts";
+import type { StageKind, Transcription } from "./form.ts";
 
 /** A phase's nodes as shares of its duration, from 0 to 1. */
 export type Grid = Float64Array;
 
-export const evenGrid = (stages: number): Grid => Float64Array.from({ length: stages + 1 }, (_, node) => (stages ? node / stages : 0));
+export const evenGrid = (stages: number): Grid =>
+  Float64Array.from({ length: stages + 1 }, (_, node) => (stages ? node / stages : 0));
 
 /** A phase of n stages takes n + 1 places: its last node is a stage too. */
 export class Staging {
-  readonly runs: Run[];
+  readonly runs: { kind: number; count: number }[];
   /** The first place of each phase, and then the number of places. */
   readonly starts: number[] = [0];
 
@@ -21,8 +21,12 @@ export class Staging {
       const stages = grids[phase].length - 1;
       const special = first === undefined ? 0 : 1;
       this.starts.push(this.starts[phase] + stages + 1);
-      const runs = [{ kind: first, count: special }, { kind: middle, count: stages - special }, { kind: last, count: 1 }];
-      return runs.filter((run): run is Run => run.count > 0);
+      const runs = [
+        { kind: first, count: special },
+        { kind: middle, count: stages - special },
+        { kind: last, count: 1 },
+      ];
+      return runs.filter((run): run is Staging["runs"][number] => run.count > 0);
     });
   }
 
@@ -32,14 +36,17 @@ export class Staging {
 
   kindAt(phase: number, node: number): StageKind {
     const { first, middle, last } = this.form.phases[phase];
-    return this.form.kinds[node === this.grids[phase].length - 1 ? last : ((node === 0 ? first : undefined) ?? (middle as number))];
+    return this.form.kinds[
+      node === this.grids[phase].length - 1 ? last : ((node === 0 ? first : undefined) ?? (middle as number))
+    ];
   }
 
   /** Visits every stage from `from` on. */
   forEach(visit: (stage: number, kind: StageKind, node: number) => void, from = 0): void {
     this.grids.forEach((grid, phase) => {
       const start = this.starts[phase];
-      for (let node = Math.max(0, from - start); node < grid.length; node++) visit(start + node, this.kindAt(phase, node), node);
+      for (let node = Math.max(0, from - start); node < grid.length; node++)
+        visit(start + node, this.kindAt(phase, node), node);
     });
   }
 }

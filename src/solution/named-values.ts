@@ -1,0 +1,177 @@
+/** From the iterate's flat vectors to the user's names. */
+import type { CheckedPhase, Variable } from "../model/checked.ts";
+import { ModelError } from "../model/error.ts";
+import { isList, isRecord } from "../model/fields.ts";
+import type { Column } from "../transcribe/form.ts";
+import { entryOf, type Snapshot, stageMultipliers } from "./snapshot.ts";
+import type { PhaseMultipliers, PhaseSolution, Series, Value } from "./types.ts";
+
+const firstColumn = (columns: readonly Column[], variable: Variable): number =>
+  columns.findIndex((column) => column.variable === variable);
+
+function valueAt(
+  { vectors, offsets }: Snapshot,
+  stage: number,
+  column: number,
+  { isVector, entries }: Variable,
+): Value {
+  const at = offsets.point[stage] + column;
+  if (!isVector) return vectors.point[at];
+  const vector: number[] = [];
+  for (let i = 0; i < entries.length; i++) vector.push(vectors.point[at + i]);
+  return vector;
+}
+
+export function staticValues(snapshot: Snapshot): Record<string, Value> {
+  const { columns } = snapshot.staging.kindAt(0, 0);
+  const variables = new Set(columns.flatMap(({ variable }) => variable ?? []));
+  return Object.fromEntries(
+    [...variables].map((variable) => [variable.name, valueAt(snapshot, 0, firstColumn(columns, variable), variable)]),
+  );
+}
+
+export function parameterValues(snapshot: Snapshot): Record<string, Value> {
+  const { staging, data } = snapshot;
+  const values = new Map<string, Value>();
+  staging.form.phases.forEach(({ phase, states }, index) => {
+    for (const parameter of phase?.parameters ?? []) {
+      const first = staging.form.fixedParameters.get(parameter);
+      if (first === undefined)
+        values.set(parameter.name, valueAt(snapshot, staging.starts[index], firstColumn(states, parameter), parameter));
+      else
+        values.set(
+          parameter.name,
+          parameter.isVector ? data.slice(first, first + parameter.entries.length) : data[first],
+        );
+    }
+  });
+  return Object.fromEntries(values);
+}
+
+export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Value>): PhaseSolution[] {
+  const { staging, data } = snapshot;
+  let start = 0;
+  return staging.form.phases.map(({ phase: declared, states, durationData }, index) => {
+    const phase = declared as CheckedPhase;
+    const [grid, first] = [staging.grids[index], staging.starts[index]];
+    const duration =
+      durationData === undefined
+        ? (valueAt(snapshot, first, firstColumn(states, phase.duration), phase.duration) as number)
+        : data[durationData];
+    const time: number[] = [];
+    for (const s of grid) time.push(start + duration * s);
+    start += duration;
+
+    const { columns } = staging.kindAt(index, 0);
+    const variables = [...phase.states, ...phase.controls];
+    const series = variables.map((variable) => {
+      const column = firstColumn(columns, variable);
+      const last = grid.length - (column < states.length ? 1 : 2);
+      const path: Value[] = [];
+      for (let node = 0; node < grid.length; node++)
+        path.push(valueAt(snapshot, first + Math.min(node, last), column, variable));
+      return [variable.name, path];
+    });
+    const units = Object.fromEntries(variables.flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
+    const solved = { name: phase.name, time, duration, values: Object.fromEntries(series), units };
+    addOutputs(phase, solved, parameters);
+    return solved;
+  });
+}
+
+/** What a model function is called with at a node. The arrays are copies. */
+export function recordAt(
+  phase: CheckedPhase,
+  solved: PhaseSolution,
+  parameters: Record<string, Value>,
+  node: number,
+): Record<string, Value> {
+  const record: Record<string, Value> = { t: solved.time[node], k: node };
+  const put = (name: string, value: Value): void => {
+    record[name] = typeof value === "number" ? value : [...value];
+  };
+  for (const { name } of phase.parameters) put(name, parameters[name]);
+  for (const { name } of [...phase.states, ...phase.controls]) put(name, solved.values[name][node]);
+  return record;
+}
+
+/** The phase's outputs for a record. One that shares its name with a variable would hide it, and is refused. */
+export function outputsOf(phase: CheckedPhase, record: Record<string, Value>): Record<string, Value> {
+  const where = `In ${phase.label}, outputs`;
+  const returned = phase.functions.outputs ? phase.functions.outputs(record) : {};
+  if (!isRecord(returned))
+    throw new ModelError(`${where} must return a record of named numbers, such as ({ mach: v / 340 }).`);
+  const entries = Object.entries(returned).map(([name, value]) => {
+    const numbers = isList(value) ? Array.from(value) : [value];
+    if (!numbers.every((entry) => typeof entry === "number" || typeof entry === "boolean")) {
+      throw new ModelError(`${where} returns no number for "${name}". Return a number or an array of numbers.`);
+    }
+    if ([...phase.states, ...phase.controls].some((variable) => variable.name === name) || name === "t") {
+      throw new ModelError(
+        `${where} returns "${name}", which is already in the solution. Give the output another name.`,
+      );
+    }
+    return [name, isList(value) ? numbers.map(Number) : Number(value)];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Outputs run the user's JavaScript at every node, so they wait until one is read. */
+function addOutputs(phase: CheckedPhase, solved: PhaseSolution, parameters: Record<string, Value>): void {
+  if (!phase.functions.outputs) return;
+  const outputsAt = (node: number) => outputsOf(phase, recordAt(phase, solved, parameters, node));
+  let all: Record<string, Value>[] | undefined;
+  for (const name of Object.keys(outputsAt(0))) {
+    let series: Series | undefined;
+    const get = (): Series => {
+      all ??= solved.time.map((_, node) => outputsAt(node));
+      series ??= all.map((outputs) => outputs[name]) as Series;
+      return series;
+    };
+    Object.defineProperty(solved.values, name, { get, enumerable: true, configurable: true });
+  }
+}
+
+export function phaseMultipliers(snapshot: Snapshot): PhaseMultipliers[] {
+  const { staging, objectiveWeight } = snapshot;
+  return staging.grids.map((grid, index) => {
+    const { phase, states } = staging.form.phases[index];
+    const first = staging.starts[index];
+    const kinds = Array.from(grid, (_, node) => staging.kindAt(index, node));
+    const found = kinds.map((kind, node) => stageMultipliers(snapshot, first + node, kind));
+    const named = (
+      variables: readonly Variable[],
+      entry: (node: number, column: number) => number,
+    ): Record<string, Series> =>
+      Object.fromEntries(
+        variables.map((variable) => {
+          const path = kinds.map(({ columns }, node) => {
+            const column = firstColumn(columns, variable);
+            const entries = variable.entries.map((_, i) => (column < 0 ? 0 : entry(node, column + i)));
+            return variable.isVector ? entries : entries[0];
+          });
+          return [variable.name, path as Series];
+        }),
+      );
+    const constraints = new Map<string, number[]>();
+    kinds.forEach(({ rows }, node) => {
+      rows.forEach(({ role, label }, row) => {
+        if (role !== "constraint") return;
+        constraints.set(label, constraints.get(label) ?? kinds.map(() => 0));
+        (constraints.get(label) as number[])[node] += found[node].rows[row];
+      });
+    });
+    const variables = [...new Set([...states, ...kinds[0].columns].flatMap(({ variable }) => variable ?? []))];
+    return {
+      costates: named(
+        phase?.states ?? [],
+        (node, column) => entryOf(snapshot, "costates", first + node, column) / objectiveWeight,
+      ),
+      constraints: Object.fromEntries(constraints),
+      bounds: named(
+        variables.filter(({ entries }) => entries.some(({ min, max }) => min > -Infinity || max < Infinity)),
+        (node, column) => found[node].columns[column],
+      ),
+    };
+  });
+}

@@ -1,0 +1,115 @@
+/** The objects that a solve returns. What is costly to work out waits until it is read. */
+import { inspect } from "node:util";
+import type { Status } from "../methods/run.ts";
+import type { CheckedPhase } from "../model/checked.ts";
+import { parameterValues, phaseMultipliers, phaseSolutions, staticValues } from "./named-values.ts";
+import { restartOf } from "./restart.ts";
+import type { Snapshot } from "./snapshot.ts";
+import { FORMAT, VERSION } from "./stored-form.ts";
+import { tableWarnings } from "./table-warnings.ts";
+import type {
+  Outcome,
+  PhaseMultipliers,
+  PhaseSolution,
+  Solution,
+  StaticSolution,
+  Stats,
+  StoredSolution,
+  Value,
+} from "./types.ts";
+import { type Flown, type Verification, valuesAt, verify } from "./verify.ts";
+
+export abstract class Solved implements Outcome {
+  readonly status: Status;
+  readonly message: string;
+  readonly objective: number;
+  readonly violation: number;
+  readonly iterations: number;
+  readonly stats: Stats;
+  declare readonly warnings: string[];
+  readonly #snapshot: Snapshot;
+
+  constructor(outcome: Outcome, snapshot: Snapshot) {
+    this.status = outcome.status;
+    this.message = outcome.message;
+    this.objective = outcome.objective;
+    this.violation = outcome.violation;
+    this.iterations = outcome.iterations;
+    this.stats = outcome.stats;
+    this.#snapshot = snapshot;
+    let warnings: string[] | undefined;
+    const get = (): string[] => {
+      warnings ??= [...outcome.warnings, ...tableWarnings(snapshot)];
+      return warnings;
+    };
+    Object.defineProperty(this, "warnings", { get, enumerable: true });
+  }
+
+  static snapshotOf(solution: Solved): Snapshot {
+    return solution.#snapshot;
+  }
+
+  protected abstract named(): Pick<StoredSolution, "parameters" | "phases" | "values">;
+
+  toJSON(): StoredSolution {
+    const { status, message, warnings, objective, violation, iterations, stats } = this;
+    const outcome = { status, message, warnings, objective, violation, iterations };
+    return { format: FORMAT, version: VERSION, ...outcome, ...this.named(), stats, restart: restartOf(this.#snapshot) };
+  }
+
+  [inspect.custom](): object {
+    return { ...this };
+  }
+}
+
+export class Trajectory extends Solved implements Solution {
+  readonly parameters: Record<string, Value>;
+  readonly phases: PhaseSolution[];
+  #multipliers?: PhaseMultipliers[];
+
+  constructor(outcome: Outcome, snapshot: Snapshot) {
+    super(outcome, snapshot);
+    this.parameters = parameterValues(snapshot);
+    this.phases = phaseSolutions(snapshot, this.parameters);
+  }
+
+  get multipliers(): PhaseMultipliers[] {
+    this.#multipliers ??= phaseMultipliers(Solved.snapshotOf(this));
+    return this.#multipliers;
+  }
+
+  at(t: number): Record<string, Value> {
+    return valuesAt(flownOf(this), t);
+  }
+
+  verify(): Verification {
+    return verify(flownOf(this));
+  }
+
+  protected named() {
+    return { parameters: this.parameters, phases: this.phases };
+  }
+}
+
+/** A solution together with its model. */
+export function flownOf(solution: Solution): Flown {
+  const model = Solved.snapshotOf(solution as Trajectory).staging.form.phases.map(({ phase }) => phase as CheckedPhase);
+  return { model, phases: solution.phases, parameters: solution.parameters };
+}
+
+export class Minimum extends Solved implements StaticSolution {
+  readonly values: Record<string, Value>;
+  readonly multipliers: Record<string, number>;
+
+  constructor(outcome: Outcome, snapshot: Snapshot) {
+    super(outcome, snapshot);
+    this.values = staticValues(snapshot);
+    this.multipliers = Object.fromEntries(
+      Object.entries(phaseMultipliers(snapshot)[0].constraints).map(([name, [value]]) => [name, value]),
+    );
+  }
+
+  protected named() {
+    return { parameters: {}, phases: [], values: this.values };
+  }
+}

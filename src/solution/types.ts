@@ -1,0 +1,106 @@
+import type { Status } from "../methods/run.ts";
+import type { Model, Phase, Problem } from "../model/types.ts";
+import type { Verification } from "./verify.ts";
+
+export type Value = number | number[];
+
+/** One entry for each node: a number, or an array for a vector. */
+export type Series = number[] | number[][];
+
+export interface PhaseSolution<Values = Record<string, Series>> {
+  name?: string;
+  /** Of the nodes. */
+  time: number[];
+  duration: number;
+  /** States, controls and outputs. A held control repeats its last value. */
+  values: Values;
+  /** Of the states and controls that declare one. */
+  units: Record<string, string>;
+}
+
+/** How the optimal objective responds, in the model's units. */
+export interface PhaseMultipliers {
+  /** By state: ∂(objective)/∂(state) at each node. */
+  costates: Record<string, Series>;
+  /** By constraint, as `name` or `name[i]`: −∂(objective)/∂(limit) at each node, and 0 where it does not apply. */
+  constraints: Record<string, number[]>;
+  /** By variable: −∂(objective)/∂(bound) at each node; positive at a max, negative at a min. */
+  bounds: Record<string, Series>;
+}
+
+export interface Stats {
+  factorizations: number;
+  /** Evaluations of the model without derivatives, in the search. */
+  trials: number;
+  solveMs: number;
+  /** Parts of `solveMs`: factoring and solving for the step, derivatives, and the search. */
+  factorMs: number;
+  evaluationMs: number;
+  searchMs: number;
+  /** Within those parts: the caller's wait for other threads. */
+  waitingMs: number;
+  threads: number;
+  partitions: number;
+}
+
+/** What a warm start needs besides the values. spec/solution-format.md describes it. */
+export interface Restart {
+  barrier: number;
+  objectiveScale: number;
+  phases: { scales: Record<string, number>; series: Record<string, number[]> }[];
+}
+
+/** What every solve reports. */
+export interface Outcome {
+  status: Status;
+  message: string;
+  warnings: string[];
+  objective: number;
+  /** The largest violation of a constraint or of the dynamics, in the model's units. */
+  violation: number;
+  /** Search directions computed, over all loops. */
+  iterations: number;
+  stats: Stats;
+}
+
+/** The data of a solution: what `JSON.stringify` writes and `loadSolution` returns. */
+export interface StoredSolution extends Outcome {
+  format: "apsis-solution";
+  version: number;
+  parameters: Record<string, Value>;
+  phases: PhaseSolution[];
+  /** Of a problem with no stages. */
+  values?: Record<string, Value>;
+  restart?: Restart;
+}
+
+type SeriesOf<Values> = { [Name in keyof Values]: Values[Name][] };
+type SolutionOf<P> =
+  P extends Phase<infer States, infer Controls, infer _Parameters, infer Outputs>
+    ? PhaseSolution<SeriesOf<States & Controls & Outputs>>
+    : never;
+type SolutionsOf<Phases extends readonly Phase[]> = { -readonly [Index in keyof Phases]: SolutionOf<Phases[Index]> };
+type PhasesOf<M> = Model extends M
+  ? PhaseSolution[]
+  : M extends Problem<infer Phases>
+    ? SolutionsOf<Phases>
+    : [SolutionOf<M>];
+
+export interface Solution<M extends Model = Model> extends Outcome {
+  /** Fixed and free. */
+  parameters: Record<string, Value>;
+  phases: PhasesOf<M>;
+  multipliers: PhaseMultipliers[];
+  /** States, controls and outputs at any time. */
+  at(t: number): Record<string, Value>;
+  /** Flies the controls open loop with an adaptive integrator. */
+  verify(): Verification;
+  toJSON(): StoredSolution;
+}
+
+export interface StaticSolution<Values = Record<string, Value>> extends Outcome {
+  values: Values;
+  /** By constraint, as `name` or `name[i]`: −∂(objective)/∂(limit). */
+  multipliers: Record<string, number>;
+  toJSON(): StoredSolution;
+}

@@ -1,0 +1,130 @@
+/** `compile`, `solve` and `minimize`. */
+import { checkedProblem, checkedStatic } from "../model/check-model.ts";
+import { ModelError } from "../model/error.ts";
+import type { ValuesOf } from "../model/inference.ts";
+import type { Model, StaticProblem, VariableSpec } from "../model/types.ts";
+import { Minimum, Trajectory } from "../solution/solution.ts";
+import type { Solution, StaticSolution } from "../solution/types.ts";
+import { evenGrid, type Grid } from "../transcribe/staging.ts";
+import { transcribe, transcribeStatic } from "../transcribe/transcribe.ts";
+import { attempt } from "./attempt.ts";
+import { type Code, Engine, generateCode } from "./engine.ts";
+import {
+  COMPILE_OPTIONS,
+  type CompileOptions,
+  checkOptions,
+  METHOD_OPTIONS,
+  type MethodOptions,
+  SOLVE_OPTIONS,
+  type SolveOptions,
+} from "./options.ts";
+import { defaultThreads } from "./threads.ts";
+
+/** A compiled model, ready to be solved any number of times. */
+export interface Solver<M extends Model = Model> {
+  solve(options?: SolveOptions): Solution<M>;
+  /** Stops the worker threads. A solver that is never closed does not keep the process alive either. */
+  close(): Promise<void>;
+}
+
+export class CompiledSolver<M extends Model = Model> implements Solver<M> {
+  readonly engine: Engine;
+  private state: "idle" | "solving" | "closed" = "idle";
+
+  /** `defaults` has `partitions` filled in. */
+  constructor(
+    readonly code: Code,
+    grids: readonly Grid[],
+    readonly defaults: CompileOptions & { threads: number; partitions: number },
+  ) {
+    this.engine = new Engine(code, grids, defaults.partitions);
+  }
+
+  /** Starts the worker threads. Unless `wait` is set, solves may begin before they are ready. */
+  async start(wait: boolean): Promise<this> {
+    const { program } = this.engine;
+    const threads = Math.min(this.defaults.threads, program.plan.partitions.length);
+    if (threads === 1) return this;
+    const { Crew } = await import("../processors/crew.ts");
+    program.crew = new Crew(program.assignment, threads);
+    // If they fail to start, the caller does their share.
+    if (wait) await program.crew.ready;
+    else program.crew.ready.catch(() => delete program.crew);
+    return this;
+  }
+
+  /** Another solver on the same code, with other grids. */
+  regridded(grids: readonly Grid[]): Promise<CompiledSolver<M>> {
+    return new CompiledSolver<M>(this.code, grids, this.defaults).start(false);
+  }
+
+  solve(options?: SolveOptions): Solution<M> {
+    if (this.state === "closed") throw new ModelError("This solver is closed. Compile the model again.");
+    if (this.state === "solving")
+      throw new ModelError("This solver is in the middle of a solve. Compile a second one to solve from onIteration.");
+    const given = checkOptions("solve", options, SOLVE_OPTIONS);
+    const merged = { ...this.defaults, ...given };
+    for (const name of ["initial", "parameters"] as const) {
+      if (given[name] && this.defaults[name])
+        Object.assign(merged, { [name]: { ...this.defaults[name], ...given[name] } });
+    }
+    this.state = "solving";
+    try {
+      return new Trajectory(...attempt(this.engine, merged)) as unknown as Solution<M>;
+    } finally {
+      if (this.state === "solving") this.state = "idle";
+    }
+  }
+
+  async close(): Promise<void> {
+    this.state = "closed";
+    await this.engine.program.crew?.close();
+  }
+}
+
+/** `options` have been checked. */
+export async function compileChecked<M extends Model>(model: M, options: CompileOptions): Promise<CompiledSolver<M>> {
+  const problem = checkedProblem(model, options.stages);
+  const form = transcribe(problem);
+  const threads = options.threads ?? Math.min(defaultThreads(form), options.partitions ?? Infinity);
+  const partitions = options.partitions ?? threads;
+  const code = generateCode(form, { sharedMemory: threads > 1, partitioned: partitions > 1 });
+  const grids = problem.phases.map(({ stages }) => evenGrid(stages));
+  return new CompiledSolver<M>(code, grids, { ...options, threads, partitions }).start(options.threads !== undefined);
+}
+
+/**
+ * Traces the model, generates its code and starts the threads.
+ * @throws ModelError if the model or an option is wrong.
+ */
+export async function compile<M extends Model>(model: M, options?: CompileOptions): Promise<Solver<M>> {
+  return compileChecked(model, checkOptions("compile", options, COMPILE_OPTIONS));
+}
+
+/**
+ * Compiles, solves once and closes. A hard or impossible problem does not throw: see the solution's `status`.
+ * @throws ModelError if the model or an option is wrong.
+ */
+export async function solve<M extends Model>(model: M, options?: CompileOptions): Promise<Solution<M>> {
+  const solver = await compileChecked(model, checkOptions("solve", options, COMPILE_OPTIONS));
+  try {
+    return solver.solve();
+  } finally {
+    await solver.close();
+  }
+}
+
+/**
+ * Solves a problem with no stages.
+ * @throws ModelError if the problem or an option is wrong.
+ */
+export async function minimize<Variables extends Record<string, VariableSpec>>(
+  problem: StaticProblem<Variables>,
+  options?: MethodOptions,
+): Promise<StaticSolution<ValuesOf<Variables>>> {
+  const checked = checkOptions("minimize", options, [...METHOD_OPTIONS, "threads", "partitions"]);
+  const code = generateCode(transcribeStatic(checkedStatic(problem)), { sharedMemory: false, partitioned: false });
+  return new Minimum(...attempt(new Engine(code, [evenGrid(0)], 1), checked)) as StaticSolution as StaticSolution<
+    ValuesOf<Variables>
+  >;
+}
