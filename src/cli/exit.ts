@@ -1,0 +1,29 @@
+/** How a command ends. */
+import { ModelError } from "../model/error.ts";
+
+export const EXIT = {
+  success: 0,
+  /** The command ran, but its result is not optimal. */
+  notOptimal: 1,
+  /** The model or the command is wrong. */
+  refused: 2,
+} as const;
+
+/** A mistake in a command, which is shown without a stack. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+}
+
+export function reportFailure(error: unknown): void {
+  const isExplained = error instanceof UsageError || error instanceof ModelError;
+  process.stderr.write(`error: ${isExplained ? error.message : ((error as Error)?.stack ?? error)}\n`);
+  process.exitCode = EXIT.refused;
+}
+
+/** Exits once a slow pipe has taken all the output, even if the model has left a timer running. */
+export async function exitWhenFlushed(): Promise<never> {
+  const { write } = Object.getPrototypeOf(process.stdout) as NodeJS.WriteStream;
+  const flushed = (stream: NodeJS.WriteStream) => new Promise((done) => write.call(stream, "", "utf8", done));
+  await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+  process.exit();
+}

@@ -1,0 +1,32 @@
+#!/usr/bin/env node
+/** The `apsis` command. Each subcommand declares its options here at once, and imports its work only when it runs. */
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { EXIT, exitWhenFlushed, reportFailure } from "./exit.ts";
+import { addSolve } from "./solve.ts";
+
+const { version, description } = createRequire(import.meta.url)("apsis/package.json");
+
+const program = new Command("apsis")
+  .description(`${description}.`)
+  .version(version)
+  .exitOverride()
+  .addHelpText("after", '\nStart with "apsis init", then "apsis solve model.ts". Every command has its own --help.');
+
+addSolve(program);
+
+// A reader that leaves early, as `head` does, must not keep the files from being written.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") process.exitCode = EXIT.refused;
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.success : EXIT.refused;
+  else reportFailure(error);
+}
+// A command's action must not resolve before its work is done.
+await exitWhenFlushed();

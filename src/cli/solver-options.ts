@@ -1,0 +1,34 @@
+/** The options of every command that compiles and solves a model. */
+import type { Command } from "commander";
+import type { MethodName } from "../methods/methods.ts";
+import type { CompileOptions } from "../solver/options.ts";
+import { type Assignments, assignment, count, counts, fraction, wholeNumber } from "./arguments.ts";
+
+export interface SolverFlags {
+  stages?: number | number[];
+  threads?: number;
+  partitions?: number;
+  method?: MethodName;
+  tolerance?: number;
+  maxIterations?: number;
+  set?: Assignments;
+  initial?: Assignments;
+}
+
+export function withSolverOptions(command: Command): Command {
+  return command
+    .option("--set <name=value>", "set a fixed parameter; a vector is name=1,2,3 (may be repeated)", assignment)
+    .option("--initial <name=value>", "set a pinned initial state (may be repeated)", assignment)
+    .option("--stages <n>", "stages in every phase, or in each: 20,40,20", counts)
+    .option("--threads <n>", "threads that share the work (default: by size and cores)", count)
+    .option("--partitions <n>", "fixes the result to the bit on any number of threads", count)
+    .option("--method <name>", "augmented-lagrangian (default), interior-point, sqp, …")
+    .option("--tolerance <x>", "of the scaled first-order conditions (default: 1e-8)", fraction)
+    .option("--max-iterations <n>", "stop there with the best point (default: 1000)", wholeNumber);
+}
+
+export function compileOptionsOf(flags: SolverFlags): CompileOptions {
+  const { stages, threads, partitions, method, tolerance, maxIterations, set, initial } = flags;
+  const parameters = set as CompileOptions["parameters"];
+  return { stages, threads, partitions, method, tolerance, maxIterations, parameters, initial };
+}
