@@ -1,6 +1,6 @@
 // Bundles each entry point into dist/. A few large files load several times faster than the many source files.
 // Programs may be running from dist/ meanwhile, so files are replaced whole and old chunks stay for a while.
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -28,9 +28,12 @@ const forNode = build({
 });
 
 /** The script and the style sheet that every report carries within it. */
-const forBrowser = existsSync(`${root}src/report/browser/main.ts`)
-  ? build({ ...shared, entryPoints: { page: "src/report/browser/main.ts" }, minify: true, target: "es2022" })
-  : { outputFiles: [] };
+const forBrowser = build({
+  ...shared,
+  entryPoints: { page: "src/report/browser/main.ts" },
+  minify: true,
+  target: "es2022",
+});
 
 function replace(path, text) {
   const draft = `${path}.${process.pid}.tmp`;
