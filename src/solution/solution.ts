@@ -93,8 +93,10 @@ export class Trajectory extends Solved implements Solution {
 
 /** A solution together with its model. */
 export function flownOf(solution: Solution): Flown {
-  const model = Solved.snapshotOf(solution as Trajectory).staging.form.phases.map(({ phase }) => phase as CheckedPhase);
-  return { model, phases: solution.phases, parameters: solution.parameters };
+  const { staging, scales, scaledColumns } = Solved.snapshotOf(solution as Trajectory);
+  const model = staging.form.phases.map(({ phase }) => phase as CheckedPhase);
+  const typicalSizes = new Map(scaledColumns.flatMap(({ entry }, i) => (entry ? [[entry, scales.groups[i]]] : [])));
+  return { model, phases: solution.phases, parameters: solution.parameters, typicalSizes };
 }
 
 export class Minimum extends Solved implements StaticSolution {

@@ -3,6 +3,7 @@ import type { Node } from "../graph/graph.ts";
 import { type Flow, flowSize } from "../graph/stage.ts";
 import { interpreter } from "../graph/walk.ts";
 import { inPhase } from "../solution/wording.ts";
+import { externalCallsOf } from "../transcribe/external-call.ts";
 import type { StageKind } from "../transcribe/form.ts";
 import type { Conditions } from "./conditions.ts";
 import type { Engine } from "./engine.ts";
@@ -77,9 +78,11 @@ export function nonFiniteSource(engine: Engine, { data }: Conditions): string {
   const { form } = staging;
   const read = (stage: number, field: "point" | "stageData", size: number): number[] =>
     Array.from({ length: size }, (_, i) => program.records.get(stage, field, i));
+  const sites = externalCallsOf(form).map(({ site }) => site);
   let source: string | undefined;
   staging.forEach((stage, kind, node) => {
     if (source) return;
+    for (const site of sites) site.failure = undefined;
     const { states, controls, stageData, flow } = kind.functions;
     const evaluate: Evaluator = (roots) => {
       const run = interpreter(roots, [
@@ -95,7 +98,8 @@ export function nonFiniteSource(engine: Engine, { data }: Conditions): string {
     const clause =
       inValues(kind, evaluate, read(stage, "point", kind.columns.length)) ?? inDerivatives(engine, kind, stage);
     const place = !stageData.length ? "" : kind.place === "last" ? " at the last node" : ` in stage ${node}`;
-    source = clause && inPhase(form, kind.phase, clause + place);
+    const failure = sites.find((site) => site.failure)?.failure;
+    source = clause && inPhase(form, kind.phase, clause + place + (failure ? ` (${failure})` : ""));
   }, program.start.stage);
   return source ?? "the objective or the constraints overflow";
 }

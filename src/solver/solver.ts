@@ -3,6 +3,7 @@ import { checkedProblem, checkedStatic } from "../model/check-model.ts";
 import { ModelError } from "../model/error.ts";
 import type { ValuesOf } from "../model/inference.ts";
 import type { Model, StaticProblem, VariableSpec } from "../model/types.ts";
+import type { RefineOptions } from "../refine/options.ts";
 import { Minimum, Trajectory } from "../solution/solution.ts";
 import type { Solution, StaticSolution } from "../solution/types.ts";
 import { evenGrid, type Grid } from "../transcribe/staging.ts";
@@ -105,10 +106,16 @@ export async function compile<M extends Model>(model: M, options?: CompileOption
  * Compiles, solves once and closes. A hard or impossible problem does not throw: see the solution's `status`.
  * @throws ModelError if the model or an option is wrong.
  */
-export async function solve<M extends Model>(model: M, options?: CompileOptions): Promise<Solution<M>> {
-  const solver = await compileChecked(model, checkOptions("solve", options, COMPILE_OPTIONS));
+export async function solve<M extends Model>(
+  model: M,
+  options?: CompileOptions & { refine?: RefineOptions },
+): Promise<Solution<M>> {
+  const { refine, ...checked } = checkOptions("solve", options, [...COMPILE_OPTIONS, "refine"]);
+  const solver = await compileChecked(model, checked);
   try {
-    return solver.solve();
+    if (refine === undefined) return solver.solve();
+    const { solveRefined } = await import("../refine/refine.ts");
+    return (await solveRefined(solver as unknown as CompiledSolver, refine)) as unknown as Solution<M>;
   } finally {
     await solver.close();
   }

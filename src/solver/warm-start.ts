@@ -24,7 +24,7 @@ const REGRIDDED = { barrier: 1e-4, margin: 1e-5 };
 export function writeWarmStart(engine: Engine, conditions: Conditions, warmStart: WarmStart): number | undefined {
   const snapshot = warmStart instanceof Solved ? Solved.snapshotOf(warmStart) : undefined;
   if (snapshot?.staging === engine.staging) return writeSnapshot(engine, conditions, snapshot);
-  return writeStored(engine, conditions, loadSolution(snapshot ? (warmStart as Solved).toJSON() : warmStart));
+  return writeStored(engine, conditions, snapshot ? (warmStart as Solved).toJSON() : loadSolution(warmStart));
 }
 
 export function writeSnapshot(engine: Engine, conditions: Conditions, snapshot: Snapshot): number {

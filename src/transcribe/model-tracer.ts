@@ -6,7 +6,7 @@ import { suggest } from "../model/suggest.ts";
 import { splineOf } from "../model/table.ts";
 import { checkAgreement } from "../trace/agreement.ts";
 import { TraceError, Tracer } from "../trace/tracer.ts";
-import { externalCall } from "./external-call.ts";
+import { ExternalCalls } from "./external-call.ts";
 import { asNode } from "./results.ts";
 import { SplineCall } from "./spline-call.ts";
 
@@ -19,21 +19,39 @@ export interface Arguments {
 
 export class ModelTracer {
   private readonly tracer: Tracer;
+  /** Points near the guess, for the function that is being traced. */
+  private near: Pick<Arguments, "inputs" | "samples"> = { inputs: [], samples: [] };
 
   constructor(readonly graph: Graph) {
+    const externals = new ExternalCalls(graph);
     this.tracer = new Tracer(graph, {
-      intercept: (fn, args) => tableCall(graph, fn, args) ?? externalCall(graph, fn, args),
+      intercept: (fn, args) => tableCall(graph, fn, args) ?? externals.intercept(fn, args, this.near),
     });
   }
 
   /** `where` names the function, as in `In phase "burn", dynamics`. */
   trace(where: string, fn: ModelFunction, { record, inputs, samples }: Arguments): unknown {
+    this.near = { inputs, samples };
     try {
       const traced = this.tracer.trace(fn, [strictRecord(where, fn, record)]);
       checkAgreement(fn, [record], traced, inputs, samples);
       return traced;
     } catch (error) {
       throw asModelError(where, error);
+    }
+  }
+
+  /** Refuses unknown names in a function that only ever runs on numbers. It may well fail otherwise away from a solution. */
+  checkNames(where: string, fn: ModelFunction, { record, inputs, samples }: Arguments): void {
+    const numberOf = (node: Node): number => samples[0][inputs.indexOf(node)];
+    const numbers = Object.entries(record).map(([name, value]) => [
+      name,
+      Array.isArray(value) ? value.map(numberOf) : numberOf(value),
+    ]);
+    try {
+      fn(strictRecord(where, fn, Object.fromEntries(numbers)));
+    } catch (error) {
+      if (error instanceof ModelError) throw asModelError(where, error);
     }
   }
 
@@ -52,7 +70,7 @@ function asModelError(where: string, error: unknown): ModelError {
 }
 
 /** A record that refuses unknown names, unless the function has a default for them. */
-function strictRecord(where: string, fn: ModelFunction, record: Arguments["record"]): Arguments["record"] {
+function strictRecord<Value>(where: string, fn: ModelFunction, record: Record<string, Value>): Record<string, Value> {
   const hasDefault = (name: string): boolean =>
     /^\w+$/.test(name) && new RegExp(`\\b${name}\\s*(=[^=>]|\\?\\?)`).test(String(fn));
   const copies = Object.entries(record).map(([name, value]) => [name, Array.isArray(value) ? [...value] : value]);
