@@ -1,5 +1,5 @@
-import { type Graph, isConstant, type Node, type Operand } from "./graph.ts";
-import { partialsOf } from "./partials.ts";
+import type { Graph, Node, Operand } from "./graph.ts";
+import { partialsOf, passesDerivative } from "./partials.ts";
 import { reachable } from "./walk.ts";
 
 /** An entry of a sparse matrix of expressions. */
@@ -33,7 +33,7 @@ export class Derivatives {
     this.variableCount = variables.length;
     for (const variable of variables) this.add(variable, { args: [], first: [], second: [] });
     const order = reachable(roots);
-    const inUse = conditionsOfUse(graph, roots, order);
+    const inUse = conditionsOfUse(graph, roots, order, passesDerivative);
     for (const node of order) this.link(node, inUse.get(node) as Node);
   }
 
@@ -108,7 +108,7 @@ export class Derivatives {
     if (!partials) return;
     // Zeroing the partials of a branch that is not taken keeps its NaNs out of every product.
     const guarded = (partial: Operand): Node =>
-      isConstant(graph.node(partial)) ? graph.node(partial) : graph.select(inUse, partial, 0);
+      Number.isFinite(graph.node(partial).value) ? graph.node(partial) : graph.select(inUse, partial, 0);
     const link: Link = { args: [...new Set(ranks)].filter((rank) => rank >= 0), first: [], second: [] };
     const places = ranks.map((rank) => link.args.indexOf(rank));
     places.forEach((place, i) => {
@@ -124,14 +124,24 @@ export class Derivatives {
   }
 }
 
-/** For each node, the condition under which its value reaches a root. */
-export function conditionsOfUse(graph: Graph, roots: readonly Node[], order: readonly Node[]): Map<Node, Node> {
+/** The condition under which the argument at `place` counts in a node. */
+type Passage = (graph: Graph, node: Node, place: number) => Node;
+
+const passesValue: Passage = (graph, { op, args }, place) =>
+  op !== "select" || place === 0 ? graph.one : place === 1 ? args[0] : graph.not(args[0]);
+
+/** For each node, the condition under which it reaches a root: by default, with its value. */
+export function conditionsOfUse(
+  graph: Graph,
+  roots: readonly Node[],
+  order: readonly Node[],
+  passes: Passage = passesValue,
+): Map<Node, Node> {
   const inUse = new Map(roots.map((root) => [root, graph.one]));
   for (let i = order.length - 1; i >= 0; i--) {
-    const { op, args } = order[i];
     const used = inUse.get(order[i]) as Node;
-    args.forEach((arg, place) => {
-      const taken = op !== "select" || place === 0 ? graph.one : place === 1 ? args[0] : graph.not(args[0]);
+    order[i].args.forEach((arg, place) => {
+      const taken = passes(graph, order[i], place);
       inUse.set(arg, graph.or(inUse.get(arg) ?? 0, graph.and(used, taken)));
     });
   }

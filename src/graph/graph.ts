@@ -31,8 +31,11 @@ export const MOST_NODES = 2 ** 22;
 
 const NO_ARGS: readonly Node[] = [];
 const COMMUTATIVE: ReadonlySet<Operation> = new Set(["add", "mul", "min", "max", "eq", "and", "or"]);
+const SPOILT_BY_NAN: ReadonlySet<Operation> = new Set(["add", "sub", "mul", "div", "min", "max", "atan2"]);
 /** Up to this power, repeated squaring is both faster and as accurate as exp(b log a). */
 const LARGEST_EXPANDED_POWER = 32;
+
+export const isNaNConstant = (node: Node): boolean => node.op === "constant" && Number.isNaN(node.value);
 
 export const isConstant = (node: Node, value?: number): boolean =>
   node.op === "constant" && (value === undefined || node.value === value);
@@ -225,6 +228,7 @@ export class Graph {
     if (args[0].op === "constant" && (args.length === 1 || args[1].op === "constant")) {
       return this.constant((ON_NUMBERS[op] as (a: number, b?: number) => number)(args[0].value, args[1]?.value));
     }
+    if (args.some(isNaNConstant) && SPOILT_BY_NAN.has(op)) return this.constant(Number.NaN);
     if (args.length === 2 && args[0].id > args[1].id && COMMUTATIVE.has(op)) args.reverse();
     return this.share(op, args);
   }

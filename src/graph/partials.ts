@@ -1,4 +1,4 @@
-import { type Graph, isConstant, type Node, type Operand } from "./graph.ts";
+import { type Graph, isCondition, isConstant, type Node, type Operand } from "./graph.ts";
 
 /** The derivatives of one operation by its own arguments. `second[i][j]` has j ≤ i; missing entries are zero. */
 export interface Partials {
@@ -7,6 +7,18 @@ export interface Partials {
 }
 
 const unary = (first: Operand, second: Operand = 0): Partials => ({ first: [first], second: [[second]] });
+
+/** Of a node that takes the value of one of two arguments: whether that is the first. */
+function choiceOf(g: Graph, { op, args: [a, b] }: Node): Node {
+  return op === "select" ? a : op === "min" ? g.less(a, b) : g.less(b, a);
+}
+
+/** The condition under which the derivative of the argument at `place` reaches a node. */
+export function passesDerivative(g: Graph, v: Node, place: number): Node {
+  if (isCondition(v) || ["floor", "ceil", "trunc"].includes(v.op) || (v.opaque && !v.opaque.partial)) return g.zero;
+  if (v.op !== "select" && v.op !== "min" && v.op !== "max") return g.one;
+  return place === v.args.length - 1 ? g.not(choiceOf(g, v)) : choiceOf(g, v);
+}
 
 /** `varies[i]` tells whether argument i depends on a variable. Undefined where the node is piecewise constant. */
 export function partialsOf(g: Graph, v: Node, varies: readonly boolean[]): Partials | undefined {
@@ -40,9 +52,8 @@ export function partialsOf(g: Graph, v: Node, varies: readonly boolean[]): Parti
     case "abs":
       return { first: [g.select(g.less(a, 0), -1, 1)] };
     case "min":
-      return { first: indicator(g.less(a, b)) };
     case "max":
-      return { first: indicator(g.less(b, a)) };
+      return { first: indicator(choiceOf(g, v)) };
     case "select":
       return { first: [0, ...indicator(a)] };
     case "exp":

@@ -34,17 +34,21 @@ export function template(graph: Graph, roots: readonly Node[]): (replacements: I
   };
 }
 
-/** The roots with every table and look-up written out in simpler operations. */
-export function expandCalls(graph: Graph, roots: readonly Node[]): readonly Node[] {
-  const order = reachable(roots);
-  if (!order.some((node) => node.opaque?.expand)) return roots;
+/** Rebuilds the roots from the inputs up, putting what `replace` returns, if anything, in the place of each node. */
+export function rewritten(graph: Graph, roots: readonly Node[], replace: (node: Node) => Node | undefined): Node[] {
   const images = new Map<Node, Node>();
   const imageOf = (node: Node): Node => images.get(node) as Node;
-  for (const node of order) {
-    const args = node.args.map(imageOf);
-    images.set(node, node.opaque?.expand?.(graph, args) ?? rebuild(graph, node, args));
+  for (const node of reachable(roots)) {
+    const image = rebuild(graph, node, node.args.map(imageOf));
+    images.set(node, replace(image) ?? image);
   }
   return roots.map(imageOf);
+}
+
+/** The roots with every table and look-up written out in simpler operations. */
+export function expandCalls(graph: Graph, roots: readonly Node[]): readonly Node[] {
+  if (!reachable(roots).some((node) => node.opaque?.expand)) return roots;
+  return rewritten(graph, roots, ({ opaque, args }) => opaque?.expand?.(graph, args));
 }
 
 export const pairs = <A, B>(left: readonly A[], right: readonly B[]): [A, B][] =>
