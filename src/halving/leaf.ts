@@ -158,7 +158,7 @@ export class Leaf {
     const count = isFirst ? start.freeCount : sizes.states;
     if (!isFirst && count < n) {
       node.p.fill(0);
-      if (factoring) node.P.fill(0);
+      if (factoring) for (const block of [node.P, node.T]) block.fill(0);
     }
     for (let i = 0; i < count; i++) node.p[i] = heap[p + (isFirst ? start.free(i) : i)];
     for (let i = 0; i < tracked; i++) node.e[i] = heap[at.e + i];
