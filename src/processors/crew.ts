@@ -41,6 +41,7 @@ export class Crew {
   readonly workers: Worker[];
   /** The time that the caller has spent waiting for others. */
   waitingMs = 0;
+  leastPatienceMs = LEAST_PATIENCE_MS;
   private readonly mailbox: Mailbox;
   private readonly partitions: number;
   private readonly stop: () => Promise<unknown>;
@@ -89,10 +90,11 @@ export class Crew {
       mailbox.finish(partition, round);
     }
     const done = performance.now();
-    const deadline = done + Math.max(LEAST_PATIENCE_MS, PATIENCE_OVER_OWN_TIME * (done - began));
+    // Counted in polls, so that the time for which the whole process is suspended does not use it up.
+    let pollsLeft = Math.max(this.leastPatienceMs, PATIENCE_OVER_OWN_TIME * (done - began)) / POLL_MS;
     for (let partition = 0; partition < partitions; partition++) {
       while (!mailbox.awaitFinish(partition, round, POLL_MS)) {
-        if (performance.now() > deadline) mailbox.reportFault("it stopped answering");
+        if (--pollsLeft < 0) mailbox.reportFault("it stopped answering");
         this.throwAnyFault();
       }
     }
