@@ -4,7 +4,8 @@
  */
 import type { Graph, Node } from "../graph/graph.ts";
 import { type Sign, signOf } from "../graph/signs.ts";
-import { inputsOf, reachable } from "../graph/walk.ts";
+import { inputsOf, reachable, template } from "../graph/walk.ts";
+import { withConditionalKinks } from "./conditional-kinks.ts";
 
 /** A new unknown, which must be at least each of the pieces. */
 export interface Kink {
@@ -20,7 +21,23 @@ export interface InputFacts {
 
 const KINKS: ReadonlySet<string> = new Set(["abs", "max", "min"]);
 
+/** Enough for a sum of four absolute values. The count doubles with each further one. */
+const MOST_PIECES = 16;
+
+/** Expressions with no new unknowns, whose largest is that of the lifted ones. Undefined if there would be too many. */
+export function piecesOf(graph: Graph, lifted: readonly Node[], kinks: readonly Kink[]): readonly Node[] | undefined {
+  let found = lifted;
+  for (const { size, pieces } of kinks.toReversed()) {
+    const withPiece = template(graph, found);
+    found = [...new Set(pieces.flatMap((piece) => withPiece([[size, piece]])))];
+    if (found.length > MOST_PIECES) return undefined;
+  }
+  return found;
+}
+
 export class KinkLifter {
+  /** The expression, with every kink as abs, max or min. */
+  readonly root: Node;
   /** Inner kinks come before the ones that contain them. */
   readonly kinks: Kink[] = [];
   private readonly varying = new Set<Node>();
@@ -30,9 +47,10 @@ export class KinkLifter {
   constructor(
     private readonly graph: Graph,
     private readonly facts: InputFacts,
-    root: Node,
+    expression: Node,
   ) {
-    for (const node of reachable([root])) {
+    this.root = withConditionalKinks(graph, expression);
+    for (const node of reachable([this.root])) {
       const { op, args } = node;
       if (op === "input" ? facts.varies(node) : args.some((arg) => this.varying.has(arg))) this.varying.add(node);
       const [left, right] = args.map((arg) => this.kinked.has(arg));

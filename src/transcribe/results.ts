@@ -1,5 +1,5 @@
 /** Checks the shape of what a traced function returned. */
-import { type Graph, Node } from "../graph/graph.ts";
+import { type Graph, isNaNConstant, Node } from "../graph/graph.ts";
 import type { Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { isList, isRecord, shown } from "../model/fields.ts";
@@ -19,6 +19,11 @@ function described(value: unknown): string {
 export function scalarOf(graph: Graph, where: string, value: unknown): Node {
   const node = asNode(graph, value);
   if (!node) throw new ModelError(`${where} is ${described(value)}. It must be a single number.`);
+  if (isNaNConstant(node)) {
+    throw new ModelError(
+      `${where} is NaN whatever the unknowns are. Look for a misspelt field or an index out of range.`,
+    );
+  }
   return node;
 }
 

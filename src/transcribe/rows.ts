@@ -1,11 +1,12 @@
 /** Turns the user's constraints and costs into rows, auxiliary controls and smooth cost terms. */
 import { type Graph, isConstant, type Node } from "../graph/graph.ts";
-import { inputsOf } from "../graph/walk.ts";
+import { Lookup } from "../graph/lookup.ts";
+import { inputsOf, reachable } from "../graph/walk.ts";
 import type { Constraint } from "../model/constraints.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields, isList, isRecord, member, shown } from "../model/fields.ts";
 import { type Column, NO_LIMIT, type Row, UNBOUNDED } from "./form.ts";
-import { type InputFacts, type Kink, KinkLifter } from "./kinks.ts";
+import { type InputFacts, type Kink, KinkLifter, piecesOf } from "./kinks.ts";
 import { entriesIn, recordOf } from "./results.ts";
 
 /** Something that a stage can contain. */
@@ -44,7 +45,7 @@ export class RowMaker {
 
   cost(field: string, node: Node): Part {
     const lifter = new KinkLifter(this.graph, this.facts, node);
-    const costs = [{ field, node: lifter.lift(node) }];
+    const costs = [{ field, node: lifter.lift(lifter.root) }];
     return { ...this.kinks(field, field, lifter.kinks), costs };
   }
 
@@ -125,8 +126,6 @@ export class RowMaker {
     const soft = this.softWeight(where, options);
     return Array.from({ length: lengths[0] ?? 1 }, (_, i) => {
       const [low, high] = [mins[i] ?? mins[0], maxes[i] ?? maxes[0]];
-      if ([low, high].some((limit) => isConstant(limit) && Number.isNaN(limit.value)))
-        throw new ModelError(`${where} has a limit that is NaN. Give a number.`);
       if (low.value > high.value)
         throw new ModelError(`${where} has its min, ${low.value}, above its max, ${high.value}. Swap or correct them.`);
       if (low.value === Infinity || high.value === -Infinity)
@@ -143,10 +142,10 @@ export class RowMaker {
     const { soft } =
       options === undefined ? { soft: undefined } : checkFields(`${where}: the last argument`, options, ["soft"]);
     if (soft === undefined) return undefined;
-    const [weight, extra] = entriesIn(this.graph, `${where}: soft`, soft);
+    const [weight, extra] = typeof soft === "boolean" ? [] : entriesIn(this.graph, `${where}: soft`, soft);
     const isFixed = weight && [...inputsOf([weight])].every(this.facts.isFixedParameter);
     if (!isFixed || extra || (isConstant(weight) && !(weight.value > 0 && weight.value < Infinity))) {
-      const given = typeof soft === "number" ? shown(soft) : "not a fixed number";
+      const given = typeof soft !== "object" ? shown(soft) : "not a fixed number";
       throw new ModelError(
         `${where}: soft is ${given}. It must be a positive weight, such as 1000, or a fixed parameter.`,
       );
@@ -191,26 +190,43 @@ export class RowMaker {
     // A limit that moves with the unknowns or the time joins the row; a fixed one bounds the slack.
     const isFixed = (limit?: Node): boolean => !limit || [...inputsOf([limit])].every(facts.isFixedParameter);
     const sides: Pick<Row, "node" | "min" | "max">[] = [];
-    if (!isFixed(min)) sides.push({ node: graph.sub(value, min as Node), min: graph.zero });
-    if (!isFixed(max)) sides.push({ node: graph.sub(value, max as Node), max: graph.zero });
+    if (!isFixed(min)) sides.push({ node: this.excess(value, min as Node, -1), min: graph.zero });
+    if (!isFixed(max)) sides.push({ node: this.excess(value, max as Node, 1), max: graph.zero });
     const fixed = { min: isFixed(min) ? min : undefined, max: isFixed(max) ? max : undefined };
     if (fixed.min || fixed.max) sides.push({ node: value, ...fixed });
     const parts = sides.map((side) => this.smoothed({ ...base, relief, ...side }, eased));
     return joined([own, ...parts]);
   }
 
-  /** max(a, b) ≤ c becomes two rows. Kinks deeper down are lifted only where a held control keeps the row from being skipped. */
+  /** value − limit. A limit that is chosen node by node may be absent at some; there the row holds by a margin of 1. */
+  private excess(value: Node, limit: Node, side: 1 | -1): Node {
+    const { graph } = this;
+    const isChosen = reachable([limit]).some(({ op, opaque }) => op === "select" || opaque instanceof Lookup);
+    const isAbsent = isChosen ? graph.apply("le", NO_LIMIT, graph.mul(side, limit)) : graph.zero;
+    return graph.sub(graph.mul(graph.select(isAbsent, 0, 1), value), graph.select(isAbsent, side, limit));
+  }
+
+  /**
+   * max(a, b) ≤ c becomes two rows. Kinks deeper down are lifted, but a row with an auxiliary control cannot be
+   * skipped at the first node. So a row that reads no held control becomes one for each of its pieces, if they are few.
+   */
   private smoothed(row: Row, eased: (node: Node) => Node): Part {
     const { graph, facts } = this;
-    if (row.min && row.max) return { rows: [{ ...row, node: eased(row.node) }], auxiliaries: [], costs: [] };
+    if (row.min && row.max) {
+      const sides = joined(
+        [{ min: undefined }, { max: undefined }].map((side) => this.smoothed({ ...row, ...side }, eased)),
+      );
+      return sides.rows.length > 2 ? sides : { rows: [{ ...row, node: eased(row.node) }], auxiliaries: [], costs: [] };
+    }
     const sign = row.max ? 1 : -1;
     const lifter = new KinkLifter(graph, facts, row.node);
-    const rows = lifter.branches(row.node, sign).map(([branch, side]) => {
-      const excess = row.reads.some(facts.isHeldControl)
-        ? lifter.lift(branch, graph.constant(side))
-        : graph.mul(side, branch);
-      return { ...row, node: eased(graph.mul(sign, excess)) };
-    });
-    return joined([{ rows, auxiliaries: [], costs: [] }, this.kinks(row.field, row.label, lifter.kinks)]);
+    const lifted = lifter
+      .branches(lifter.root, sign)
+      .map(([branch, side]) => lifter.lift(branch, graph.constant(side)));
+    const pieces = row.reads.some(facts.isHeldControl) ? undefined : piecesOf(graph, lifted, lifter.kinks);
+    const kinks = pieces ? [] : lifter.kinks;
+    const reads = [...row.reads, ...kinks.map(({ size }) => size)];
+    const rows = (pieces ?? lifted).map((excess) => ({ ...row, reads, node: eased(graph.mul(sign, excess)) }));
+    return joined([{ rows, auxiliaries: [], costs: [] }, this.kinks(row.field, row.label, kinks)]);
   }
 }

@@ -22,8 +22,12 @@ export function integrateCost(
   cost: Node,
   length: Node,
 ): IntegratedCost {
-  const lifter = new KinkLifter(graph, facts, cost);
-  const lifted = lifter.lift(cost);
+  const withFraction: InputFacts = {
+    varies: (input) => input !== flow.fraction && facts.varies(input),
+    sign: (input) => (input === flow.fraction ? 1 : facts.sign(input)),
+  };
+  const lifter = new KinkLifter(graph, withFraction, cost);
+  const lifted = lifter.lift(lifter.root);
   const integrated = states.slice(0, flow.increments.length - 1);
   const moving = inputsOf(lifter.kinks.flatMap(({ pieces }) => pieces));
   if (![...integrated, flow.fraction].some((input) => moving.has(input))) {

@@ -1,6 +1,7 @@
 /** A phase's variables as inputs of the graph, and its functions as expressions in them. */
 import type { Graph, Node } from "../graph/graph.ts";
 import type { CheckedPhase, FunctionField, Parameter, Variable } from "../model/checked.ts";
+import { ModelError } from "../model/error.ts";
 import type { Column } from "./form.ts";
 import { type Guess, nudged, SAMPLES } from "./guess.ts";
 import type { Arguments, ModelTracer } from "./model-tracer.ts";
@@ -106,6 +107,7 @@ export class TracedPhase {
       this.read("handover", (where, value) =>
         valuesByVariable(graph, where, value, next?.states ?? [], next?.label ?? ""),
       ) ?? new Map();
+    if (phase.functions.outputs) tracer.checkNames(this.where("outputs"), phase.functions.outputs, this.args);
   }
 
   where(field: string): string {
@@ -114,6 +116,12 @@ export class TracedPhase {
 
   private read<Result>(field: FunctionField, check: (where: string, value: unknown) => Result): Result | undefined {
     const fn = this.phase.functions[field];
-    return fn && check(this.where(field), this.tracer.trace(this.where(field), fn, this.args));
+    try {
+      return fn && check(this.where(field), this.tracer.trace(this.where(field), fn, this.args));
+    } catch (error) {
+      if (!(error instanceof ModelError) || !fn || fn.length < 2) throw error;
+      const advice = `It takes ${fn.length} arguments, but is called with one record: ({ ${Object.keys(this.args.record).join(", ")} }).`;
+      throw new ModelError(`${error.message.replace(/\.?$/, ".")} ${advice}`, { cause: error });
+    }
   }
 }
