@@ -19,8 +19,8 @@ export const SETTINGS = [
   "length",
   "bendLength",
   "dualLength",
-  /** A trial slack moves toward its row's value, but keeps at least this share of each gap. */
-  "gapKept",
+  /** Each z keeps at least this share of itself in a step. */
+  "dualKept",
 ] as const;
 
 export type Setting = (typeof SETTINGS)[number];
@@ -38,7 +38,9 @@ export const SUMS = [
   "dualSum",
   "multiplierSum",
   "complementaritySum",
+  /** |∇f| times the unknowns' scales, and times their values. */
   "gradientSum",
+  "leverage",
   /** Along a step d: (∇f − μ∇Σlog)ᵀd, dᵀ(H + Σ)d, λᵀAd, and cᵀAd and |Ad|² of the dynamics and of the rows. */
   "slope",
   "curvature",
@@ -52,6 +54,8 @@ export const SUMS = [
 /** Largest values over the stages, scaled, and never below zero. */
 export const MAXIMA = [
   "violation",
+  /** The same, with each row measured against its gradient at this point, which may have shrunk since it was scaled. */
+  "localViolation",
   /** Of c + δ(λ − y), which is zero at the subproblem's solution. */
   "shiftedViolation",
   "dualError",

@@ -6,6 +6,9 @@ import type { StageView } from "./stage-view.ts";
 /** z stays within this factor of μ / gap, so that Σ cannot stray without limit from the barrier's own curvature. */
 const MULTIPLIER_RANGE = 1e10;
 
+/** A row whose gradient vanishes is still measured against this share of its scale. */
+const LEAST_ROW_SHARE = 1e-2;
+
 /** The residuals, the optimality errors and the merit's parts, after the derivatives. */
 export function measure(stage: StageView): void {
   const { graph: g } = stage;
@@ -33,9 +36,12 @@ export function measure(stage: StageView): void {
   stage.report("dualError", errors);
   stage.report("dualSum", errors);
   stage.report("gradientSum", stage.absolute(stage.each("mul", gradient, scales)));
+  stage.report("leverage", stage.absolute(stage.each("mul", gradient, point)));
+  stage.report("localViolation", localViolations(stage, residuals, scales));
   stage.report("multiplierSum", [
     ...stage.absolute(stage.each("mul", y, equationScales)),
-    ...stage.each("mul", stage.overBounds(z, false), scales),
+    // Net, because two limits that nearly meet have huge multipliers that cancel.
+    ...stage.absolute(stage.each("mul", stage.overBounds(z, true), scales)),
   ]);
   stage.report("magnitude", stage.absolute(stage.each("mul", weights, point)));
 
@@ -51,6 +57,17 @@ export function measure(stage: StageView): void {
   ];
   const shifted = stage.each("add", residuals, stage.each("mul", give, shifts));
   stage.report("shiftedViolation", stage.absolute(stage.each("mul", shifted, equationWeights)));
+}
+
+function localViolations(stage: StageView, residuals: readonly Node[], scales: readonly Node[]): Node[] {
+  const { graph: g } = stage;
+  const { next, rows } = stage.kind.sizes;
+  const sizes = stage.rowJacobian().map((term) => ({ ...term, node: g.abs(term.node) }));
+  const gradients = multiply(g, sizes, scales, rows);
+  return stage.load("rowWeights").map((weight, row) => {
+    const share = g.apply("larger", LEAST_ROW_SHARE, g.mul(gradients[row], weight));
+    return g.div(g.abs(g.mul(residuals[next + row], weight)), share);
+  });
 }
 
 /** D of the dynamics. */
@@ -208,26 +225,40 @@ export function placeTrial(stage: StageView): void {
   const { graph: g } = stage;
   const bendLength = stage.setting("bendLength");
   // The bend may be left over from a point where it was not finite.
-  const bend = stage.load("bend").map((entry) => g.select(g.less(0, bendLength), g.mul(bendLength, entry), 0));
+  const bend = stage.load("bend").map((entry) => g.select(g.apply("eq", bendLength, 0), 0, g.mul(bendLength, entry)));
   stage.store("trial", stage.each("add", straightTrial(stage), bend));
 }
 
-/** After the values at the trial point: lets each slack follow its row, and reports the merit's parts. */
+/**
+ * A slack costs nothing to move, so at a trial point each takes a Newton step on the merit, toward its row's value.
+ * It keeps half of each gap; the barrier's curvature is taken there, so that the merit cannot rise.
+ */
+function followedSlacks(stage: StageView, placed: readonly Node[], values: readonly Node[]): Node[] {
+  const { graph: g } = stage;
+  const { unknowns, next } = stage.kind.sizes;
+  const gaps = stage.gaps(placed);
+  const pushes = gaps.map((gap) => g.div(stage.setting("barrier"), gap));
+  const [push, curvature] = [stage.overBounds(pushes, true), stage.overBounds(stage.each("div", pushes, gaps), false)];
+  const [rowValues, estimates] = [values, stage.load("estimates")].map((all) => stage.ofSlacks(all.slice(next)));
+  return stage.ofSlacks(stage.load("rowWeights")).map((weight, slack) => {
+    const variable = unknowns + slack;
+    const E = g.mul(g.mul(weight, weight), stage.setting("stiffness"));
+    const force = g.sum([g.mul(E, g.sub(rowValues[slack], placed[variable])), estimates[slack], push[variable]]);
+    let move = g.select(g.less(0, weight), g.div(force, g.add(E, g.mul(4, curvature[variable]))), 0);
+    stage.kind.bounds.forEach((bound, i) => {
+      if (bound.variable === variable) move = g.apply(bound.sign > 0 ? "larger" : "smaller", g.mul(-0.5 * bound.sign, gaps[i]), move);
+    });
+    return g.add(placed[variable], move);
+  });
+}
+
+/** After the values at the trial point: lets the slacks follow, and reports the merit's parts. */
 export function measureTrial(stage: StageView): void {
   const { graph: g } = stage;
-  const { unknowns, next, slacks } = stage.kind.sizes;
+  const { unknowns, slacks } = stage.kind.sizes;
   const { values, cost } = stage.outputs();
-  const [placed, limits] = [stage.load("trial"), stage.load("limits")];
-  const trial = placed.toSpliced(unknowns, slacks, ...stage.ofSlacks(values.slice(next)));
-  stage.kind.bounds.forEach(({ variable, sign }, i) => {
-    if (variable < unknowns) return;
-    // Written from the slack's side, which is exact even when the limit is huge.
-    const furthest = g.sub(
-      placed[variable],
-      g.mul(g.sub(1, stage.setting("gapKept")), g.sub(placed[variable], limits[i])),
-    );
-    trial[variable] = g.apply(sign > 0 ? "larger" : "smaller", furthest, trial[variable]);
-  });
+  const placed = stage.load("trial");
+  const trial = placed.toSpliced(unknowns, slacks, ...followedSlacks(stage, placed, values));
   const residuals = stage.each("sub", values, stage.targets(trial));
   stage.store("trial", trial.slice(unknowns, unknowns + slacks), unknowns);
   stage.store("trialResiduals", residuals);
@@ -283,6 +314,7 @@ export function accept(stage: StageView): void {
     boundMultiplierSteps(stage, stage.load("step")),
     stage.setting("dualLength"),
   );
+  const least = stage.each("mul", stage.load("boundMultipliers"), stage.setting("dualKept"));
   const central = stage.gaps(trial).map((gap) => g.div(stage.setting("barrier"), gap));
   stage.store(
     "boundMultipliers",
@@ -290,7 +322,7 @@ export function accept(stage: StageView): void {
       g.apply(
         "smaller",
         g.mul(MULTIPLIER_RANGE, central[i]),
-        g.apply("larger", g.div(central[i], MULTIPLIER_RANGE), entry),
+        g.apply("larger", g.div(central[i], MULTIPLIER_RANGE), g.apply("larger", least[i], entry)),
       ),
     ),
   );

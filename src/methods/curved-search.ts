@@ -4,24 +4,28 @@ import type { StagedProgram } from "../processors/program.ts";
 import { Damping } from "./damping.ts";
 import type { Merit } from "./merit.ts";
 import { isFinitePoint } from "./run.ts";
-import { T } from "./tune.ts";
 
-const MEMORY = T.memory ?? 5;
-const MOST_BENDS = T.bends ?? 3;
-const MOST_CUTS = 40;
+/** A step must improve on the worst of this many points. */
+const MEMORY = 5;
+const MOST_BENDS = 3;
 const CUT = 0.4;
-const [FIRST_BOX, SMALLEST_BOX, LARGEST_BOX] = [T.box ?? 1, 1e-6, 10];
+const SHORTEST_SHARE = 1e-10;
+/** The largest relative change of any unknown. */
+const [FIRST_BOX, SMALLEST_BOX, LARGEST_BOX] = [2, 1e-6, 10];
 /** Shares of the predicted decrease: enough to accept, to need no bend, and to enlarge the box. */
 const [ACCEPTABLE, FAIR, GOOD] = [1e-4, 0.1, 0.5];
+/** A step cut below this share is damped from the start next time. */
+const HEAVY_CUT = 0.1;
+/** The merit's relative rounding error. */
+const NOISE = 1e-12;
 
 /** The longest share of a step that uses up no more than `most` of any gap. */
-const reach = (use: number, most: number): number => Math.min(1, most / use);
+export const reach = (use: number, most: number): number => Math.min(1, most / use);
 
 export class CurvedSearch {
   readonly damping = new Damping();
-  /** The share of the last step that was taken, and the share that the bounds allowed. */
+  /** The share of the last step that was taken; 0 before the first. */
   length = 0;
-  room = 1;
   private box = FIRST_BOX;
   private recent: Totals[] = [];
 
@@ -35,27 +39,55 @@ export class CurvedSearch {
     this.recent = [];
   }
 
-  /** Moves along the step that is in the records. Returns the new point's totals, or undefined if no move helps. */
-  move(now: Totals, step: Totals): Totals | undefined {
+  /**
+   * Moves along the step that is in the records. Returns the new point's totals, or undefined if no move helps.
+   * The smaller the optimality `error`, the nearer a step may go to a bound.
+   */
+  move(now: Totals, step: Totals, error: number): Totals | undefined {
     const { program, merit } = this;
+    if (this.damping.isHopeless) return undefined;
     if (this.recent.push(now) > MEMORY) this.recent.shift();
     const here = merit.at(now);
-    const noise = 1e-12 * Math.max(1, Math.abs(here));
+    const noise = NOISE * Math.max(1, Math.abs(here));
     const reference = this.recent.reduce((worst, point) => Math.max(worst, merit.at(point)), here) + noise;
-    const share = Math.max(T.tau ?? 0.99, 1 - merit.barrier);
-    this.room = reach(step.gapUse, share);
-    const first = Math.min(this.room, this.box / step.stepSize);
-    program.set("dualLength", reach(step.multiplierUse, share));
+    const kept = Math.min(0.01, Math.max(merit.barrier, error));
+    const first = Math.min(reach(step.gapUse, 1 - kept), this.box / step.stepSize);
 
-    for (let cuts = 0, length = first; cuts < MOST_CUTS; cuts++, length *= CUT) {
+    for (let length = first; length > SHORTEST_SHARE * first; length *= CUT) {
       const quality = this.bentTrial(length, reference, Math.min(merit.predicted(step, length), 0) - noise);
       if (!(quality > ACCEPTABLE)) continue;
       this.resize(length, first, length * step.stepSize, quality);
-      if (T.fully) program.set("length", T.fully === 1 ? 1 : Math.max(length, program.get("dualLength")));
-      const after = program.advance();
-      return isFinitePoint(after) ? after : undefined;
+      // One z that would cross zero is held back alone, and does not hold the rest behind the point.
+      program.set("dualLength", Math.max(length, reach(step.multiplierUse, 1 - kept)));
+      program.set("dualKept", kept);
+      return this.advance();
     }
     return undefined;
+  }
+
+  /** Moves along a direction of negative curvature, if the merit then falls by more than rounding. */
+  escape(now: Totals, direction: Totals): Totals | undefined {
+    const here = this.merit.at(now);
+    this.forget();
+    this.program.set("dualLength", 0);
+    for (let length = reach(direction.gapUse, 0.9); ; length *= CUT) {
+      const predicted = this.merit.predicted(direction, length);
+      if (!(predicted < -100 * NOISE * Math.max(1, Math.abs(here)))) return undefined;
+      if (this.bentTrial(length, here, predicted) > FAIR) return this.advance();
+    }
+  }
+
+  /** Accepts the trial point. If a derivative is not finite there, it backs up toward the last point. */
+  private advance(): Totals | undefined {
+    const { program } = this;
+    let after = program.advance();
+    program.set("remember", 0);
+    program.set("dualLength", 0);
+    for (let retreats = 0, factor = -0.5; retreats < 10 && !isFinitePoint(after); retreats++, factor = 0.5) {
+      program.trial(factor * program.get("length"), factor * program.get("bendLength"));
+      after = program.advance();
+    }
+    return isFinitePoint(after) ? after : undefined;
   }
 
   /** Tries the point at this length, bending it while that helps. Returns the decrease over the predicted one. */
@@ -65,8 +97,8 @@ export class CurvedSearch {
     for (let bends = 0, deviation = Infinity; ; bends++) {
       const quality = (merit.at(trial) - reference) / predicted;
       if (!Number.isFinite(quality)) return Number.NaN;
-      if (quality > FAIR || bends === MOST_BENDS || trial.deviation > 0.7 * deviation || trial.deviation < 1e-15)
-        return quality;
+      const helps = trial.deviation < 0.7 * deviation && trial.deviation > Number.EPSILON;
+      if (quality > FAIR || bends === MOST_BENDS || !helps) return quality;
       deviation = trial.deviation;
       trial = program.trial(length, reach(program.bend().gapUse, 0.9));
     }
@@ -77,7 +109,7 @@ export class CurvedSearch {
     this.length = length;
     if (wasCut) this.box = Math.max(2 * size, SMALLEST_BOX);
     else if (reachedBox && quality > GOOD) this.box = Math.min(2 * this.box, LARGEST_BOX);
-    if ((wasCut || reachedBox) && length < (T.heavy ?? 0.2)) this.damping.raiseFloor();
+    if ((wasCut || reachedBox) && length < HEAVY_CUT) this.damping.raiseFloor();
     else if (!wasCut) this.damping.lowerFloor();
   }
 }

@@ -1,41 +1,47 @@
 import type { StagedProgram } from "../processors/program.ts";
-import { T } from "./tune.ts";
 
 const LARGEST = 1e30;
+/** With a floor this high, steps are lost in rounding. */
+const HOPELESS_FLOOR = 1e12;
 
 /** θ: what is added to the scaled Hessian's diagonal to make the step's QP convex, and to shorten a step that is not trusted. */
 export class Damping {
   /** As used in the last factorization. */
   value = 0;
-  /** Whether the last factorization needed more than the floor. */
-  wasNeeded = false;
+  /** Whether the last factorization needed more than its first try. */
+  wasRaised = false;
   floor = 0;
   private lastNeeded = 0;
 
-  /** Factors with the least θ that serves. False if none does. */
-  convexify(program: StagedProgram, factor: () => boolean): boolean {
-    this.value = this.floor;
-    if (T.sticky && this.wasNeeded) this.value = Math.max(this.floor, this.lastNeeded / T.sticky);
-    const first = this.value;
-    for (;;) {
-      program.set("damping", this.value);
-      if (factor()) break;
-      const { value, floor, lastNeeded } = this;
-      if (value === floor && lastNeeded) this.value = Math.max(lastNeeded / 3, 2 * floor, 1e-10);
-      else this.value = value === 0 ? 1e-4 : value * (lastNeeded ? (T.grow ?? 8) : 100);
-      if (this.value > LARGEST) return false;
-    }
-    this.wasNeeded = this.value > first;
-    if (this.value > this.floor) this.lastNeeded = this.value;
-    return true;
+  get isHopeless(): boolean {
+    return this.floor > HOPELESS_FLOOR;
   }
 
-  /** After a heavy cut, the next step is damped from the start. */
+  /** Factors with about the least θ that serves. False if none does. */
+  convexify(program: StagedProgram, factor: () => boolean): boolean {
+    // Right after a failure, the floor would most likely fail again.
+    const first = this.wasRaised ? Math.max(this.floor, this.lastNeeded / 3) : this.floor;
+    for (this.value = first; this.value <= LARGEST; this.value = this.above(this.value)) {
+      program.set("damping", this.value);
+      if (!factor()) continue;
+      this.wasRaised = this.value > first;
+      if (this.value > this.floor) this.lastNeeded = this.value;
+      return true;
+    }
+    return false;
+  }
+
   raiseFloor(): void {
     this.floor = Math.max(4 * this.floor, this.value, 1e-6);
   }
 
   lowerFloor(): void {
     this.floor = this.floor > 1e-8 ? this.floor / 10 : 0;
+  }
+
+  private above(failed: number): number {
+    const { floor, lastNeeded } = this;
+    if (!lastNeeded) return failed === 0 ? 1e-4 : 100 * failed;
+    return failed === floor ? Math.max(lastNeeded / 3, 2 * floor, 1e-10) : 8 * failed;
   }
 }

@@ -5,6 +5,11 @@ import type { Run, Status } from "./run.ts";
 export interface Beginning {
   barrier: number;
   isWarm: boolean;
+  /**
+   * For guidance: a target out of reach is no failure. The estimates λ stay as they are until the subproblem is solved,
+   * and if updating them then does not lower the violation, the solve ends "infeasible" at that nearest miss.
+   */
+  settlesForMiss?: boolean;
 }
 
 /** Leaves its last point, linearized, in the records. */

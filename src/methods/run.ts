@@ -1,6 +1,7 @@
 /** What every method shares in one solve: its limits, its counts, its log and its best point. */
 import type { Totals } from "../kernels/figures.ts";
 import type { StagedProgram } from "../processors/program.ts";
+import { Rescaling } from "./rescaling.ts";
 import type { Scaling } from "./scaling.ts";
 
 export type Status =
@@ -42,6 +43,7 @@ export class Run {
   barrier = 0;
   /** How many equations and bounds there are. */
   readonly conditions: number;
+  readonly rescaling: Rescaling;
   private best = { violation: Infinity, objective: Infinity, isCurrent: false };
   private lastLook: number;
 
@@ -56,6 +58,7 @@ export class Run {
     const countOf = (name: "multipliers" | "boundMultipliers"): number =>
       records.offsets(name)[plan.stageCount] - records.offsets(name)[start.stage];
     this.conditions = countOf("multipliers") + countOf("boundMultipliers");
+    this.rescaling = new Rescaling(program, scaling);
     this.lastLook = performance.now();
   }
 
@@ -65,7 +68,7 @@ export class Run {
   }
 
   error(now: Totals): number {
-    return Math.max(now.violation, Math.max(now.dualError, now.complementarity) / this.dualScale(now));
+    return Math.max(now.violation, now.localViolation, Math.max(now.dualError, now.complementarity) / this.dualScale(now));
   }
 
   /** Logs the point and ranks it. Returns the limit that ends the solve there, if any. */

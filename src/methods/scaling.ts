@@ -4,7 +4,6 @@
  */
 import type { StagedProgram } from "../processors/program.ts";
 import type { Records } from "../processors/records.ts";
-import { T } from "./tune.ts";
 
 /** Unknowns that share a scale: one quantity along a phase. */
 export interface ScaleGroup {
@@ -15,6 +14,8 @@ export interface ScaleGroup {
   isControl: boolean;
   /** The groups of the other entries of its vector. */
   siblings: number[];
+  /** Whether they are known to be in one unit. */
+  hasUnit: boolean;
 }
 
 export interface ScaleMap {
@@ -31,15 +32,15 @@ export interface Scales {
   objective: number;
 }
 
-/** Bounds this far beyond a guess say "no limit" more than they say "this size". */
-const FARTHEST_TELLING_BOUND = 100;
-/** Below this share of its siblings' size, an entry of a vector is rounding, such as the cosine of a right angle. */
-const NEGLIGIBLE_SHARE = 1e-9;
+/** A row whose gradient vanishes at the guess takes its scale from how far off it is. */
+const LEAST_SHARE_OF_RESIDUAL = 1e-2;
 
 export class Scaling {
   scales: Scales = { groups: [], rows: [], objective: 1 };
   /** Rows of the first stage that are switched off. */
   skippedRows: readonly number[] = [];
+  /** By kind and row: how many times less a row weighs than its scale alone would make it. */
+  ease?: readonly (readonly number[])[];
   private readonly records: Records;
 
   constructor(
@@ -69,7 +70,7 @@ export class Scaling {
     });
     records.writeByKind(
       "rowWeights",
-      scales.rows.map((rows) => rows.map((scale) => 1 / scale)),
+      scales.rows.map((rows, kind) => rows.map((scale, row) => 1 / (scale * (this.ease?.[kind][row] ?? 1)))),
     );
     for (const row of this.skippedRows) records.set(program.start.stage, "rowWeights", row, 0);
     program.set("objectiveWeight", this.objectiveWeight);
@@ -89,46 +90,6 @@ export class Scaling {
       });
     }
     return largest;
-  }
-
-  /** The scales that the guess and the bounds give; 0 where they say nothing. */
-  fromGuess(): number[] {
-    const magnitudes = this.magnitudes();
-    return this.map.groups.map(({ given, bound, isControl, siblings }, group) => {
-      const isNegligible = siblings.some((other) => magnitudes[group] < NEGLIGIBLE_SHARE * magnitudes[other]);
-      const size = isNegligible ? 0 : magnitudes[group];
-      if (given || !size) return given ?? bound;
-      return isControl && bound < FARTHEST_TELLING_BOUND * size ? Math.max(size, bound) : size;
-    });
-  }
-
-  /**
-   * Fills the gaps in `known` from the Jacobian. A quantity is about as large as the others drive it, or as it must be
-   * to move one of them by its own size; failing that, as large as its siblings, or 1.
-   */
-  inferred(known: readonly number[]): number[] {
-    const scales = [...known];
-    const couplings = scales.includes(0) ? this.couplings() : [];
-    const fill = (estimate: (group: number) => number): boolean => {
-      const found = scales.map((scale, group) => scale || estimate(group));
-      const isNew = (scale: number, group: number): boolean => !scales[group] && scale > 0 && scale < Infinity;
-      const grew = found.some(isNew);
-      for (const [group, scale] of found.entries()) if (isNew(scale, group)) scales[group] = scale;
-      return grew;
-    };
-    const needed = (group: number): number =>
-      Math.min(
-        ...couplings.filter(({ to, from }) => from === group && scales[to]).map(({ to, gain }) => scales[to] / gain),
-      );
-    const driven = (group: number): number =>
-      Math.max(
-        0,
-        ...couplings.filter(({ to }) => to === group).map(({ from, gain }) => gain * (from < 0 ? 1 : scales[from])),
-      );
-    const likeSiblings = (group: number): number =>
-      Math.max(0, ...this.map.groups[group].siblings.map((other) => scales[other]));
-    if (T.infer !== 0) while (scales.includes(0) && (fill(likeSiblings) || fill(needed) || fill(driven)));
-    return scales.map((scale) => scale || 1);
   }
 
   /** A row is as large as its gradient, anywhere along its phase, or as its limit. */
@@ -157,7 +118,7 @@ export class Scaling {
       }
     }
     return sizes.map((rows, kind) =>
-      rows.map((size, row) => Math.max(size, (T.rowres ?? 1e-2) * residuals[kind][row]) || 1),
+      rows.map((size, row) => Math.max(size, LEAST_SHARE_OF_RESIDUAL * residuals[kind][row]) || 1),
     );
   }
 
@@ -175,24 +136,5 @@ export class Scaling {
     }
     change.quadratic /= 2 * this.program.get("objectiveWeight");
     return change;
-  }
-
-  /** How far each group moves another over the whole problem; `from` is −1 for a drift that needs no cause. */
-  private couplings(): { from: number; to: number; gain: number }[] {
-    const { records, map } = this;
-    const count = map.groups.length + 1;
-    const gains = new Map<number, number>();
-    const add = (from: number, to: number, gain: number): void => {
-      const key = to * count + from + 1;
-      if (from !== to && Math.abs(gain) > 0) gains.set(key, (gains.get(key) ?? 0) + Math.abs(gain));
-    };
-    for (let stage = this.program.start.stage; stage < records.stageCount; stage++) {
-      const { unknowns, next } = map.kinds[records.kindOf[stage]];
-      const { rows, columns, values } = records.matrix(stage, "jacobian");
-      for (let i = 0; i < values.length && rows[i] < next.length; i++)
-        add(unknowns[columns[i]], next[rows[i]], values[i]);
-      for (let i = 0; i < next.length; i++) add(-1, next[i], records.get(stage, "residuals", i));
-    }
-    return [...gains].map(([key, gain]) => ({ from: (key % count) - 1, to: Math.floor(key / count), gain }));
   }
 }

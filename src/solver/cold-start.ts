@@ -1,8 +1,8 @@
 /** From the model's guess to a scaled starting point inside its bounds. */
+import { inferredScales, scalesFromGuess } from "../methods/first-scales.ts";
 import { centerMultipliers, linkStages, matchSlacks, pushInside } from "../methods/interior.ts";
 import { isFinitePoint } from "../methods/run.ts";
 import type { Scales, Scaling } from "../methods/scaling.ts";
-import { T } from "../methods/tune.ts";
 import type { Entry, Variable } from "../model/checked.ts";
 import type { StagedProgram } from "../processors/program.ts";
 import type { Column, PhaseForm } from "../transcribe/form.ts";
@@ -10,9 +10,12 @@ import { type Guess, guessesOf, guessOf } from "../transcribe/guess.ts";
 import type { Staging } from "../transcribe/staging.ts";
 import type { Conditions } from "./conditions.ts";
 
-export const FIRST_BARRIER = T.mu ?? 0.1;
+export const FIRST_BARRIER = 0.1;
 /** How far inside its bounds a guess is put, as a share of its scale. */
-const MARGIN = T.margin ?? 1e-2;
+const MARGIN = 1e-2;
+
+/** The objective's curvature counts toward its size where its gradient is small, but scales tend to overstate it. */
+const SHARE_OF_CURVATURE = 0.3;
 
 /** Enough to begin the same solve again. */
 export interface ColdStart {
@@ -102,7 +105,7 @@ export function prepareColdStart(
   const unitRows = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(1));
   writeGuess(program, staging, conditions, prior);
   const guess = records.read("point");
-  const known = scaling.fromGuess();
+  const known = scalesFromGuess(scaling);
   const settle = (groups: number[]) => {
     scaling.use({ groups, rows: unitRows, objective: records.stageCount });
     records.write("point", guess);
@@ -112,15 +115,15 @@ export function prepareColdStart(
   for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
   let now = settle(known.map((scale) => scale || 1));
   if (!isFinitePoint(now)) return undefined;
-  const groups = scaling.inferred(known);
-  if (known.includes(0)) now = settle(groups);
+  const groups = inferredScales(program, scaling.map, known);
+  if (groups.some((scale, group) => scale !== known[group])) now = settle(groups);
   relieveRows(program, staging);
   if (!isFinitePoint(now)) return undefined;
 
   const { linear, quadratic } = scaling.objectiveChange(
     (stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]],
   );
-  const objective = Math.max(linear, 1e-2 * Math.abs(now.objective), (T.quad ?? 1) * quadratic) || 1;
+  const objective = Math.max(linear, 1e-2 * Math.abs(now.objective), SHARE_OF_CURVATURE * quadratic) || 1;
   const scales = { groups, rows: scaling.rowScales(groups), objective };
   scaling.use(scales);
   matchSlacks(program);

@@ -157,7 +157,7 @@ function missClause({ staging }: Engine, miss: Finding): string {
 
 function infeasibility(engine: Engine): string {
   const { misses, holds } = conflicts(engine);
-  const isOnePhase = [...misses, ...holds].every(({ phase }) => phase === misses[0].phase);
+  const isOnePhase = [...misses, ...holds].every(({ phase }) => phase === misses[0]?.phase);
   const limits = holds.map(
     (hold) =>
       `${hold.subject}${whereOf(hold)}${isOnePhase ? "" : ` of ${engine.staging.form.phases[hold.phase].phase?.label}`}`,

@@ -3,7 +3,6 @@ import { makePlan } from "../halving/plan.ts";
 import { buildKernels, type Kernels } from "../kernels/build.ts";
 import { createMemory } from "../kernels/wasm/module.ts";
 import { Scaling } from "../methods/scaling.ts";
-import { T } from "../methods/tune.ts";
 import { ModelError } from "../model/error.ts";
 import { StagedProgram } from "../processors/program.ts";
 import type { Column, Transcription } from "../transcribe/form.ts";
@@ -16,7 +15,7 @@ import { scaleMapOf } from "./scale-map.ts";
 const MOST_BYTES = 2 ** 31;
 
 /** σ, in scaled units. Larger values cost digits in the merges; smaller ones call convex problems indefinite. */
-const PARTITION_SHIFT = T.shift ?? 1e6;
+const PARTITION_SHIFT = 1e6;
 
 export interface Code {
   form: Transcription;
