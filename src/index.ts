@@ -3,6 +3,7 @@ export type { Iteration, Status } from "./methods/run.ts";
 export { atLeast, atMost, between, type Constraint, type ConstraintOptions, equal } from "./model/constraints.ts";
 export { phase, problem } from "./model/declare.ts";
 export { ModelError } from "./model/error.ts";
+export { type ExternalOptions, external } from "./model/external.ts";
 export { LIMITS } from "./model/limits.ts";
 export { type Table, type TableSpec, table } from "./model/table.ts";
 export type {
@@ -18,7 +19,9 @@ export type {
   StaticProblem,
   VariableSpec,
 } from "./model/types.ts";
-export { loadSolution } from "./solution/stored-form.ts";
+export type { RefineOptions } from "./refine/options.ts";
+export { type ReportOptions, report } from "./report/report.ts";
+export { loadSolution, saveSolution } from "./solution/stored-form.ts";
 export type {
   PhaseMultipliers,
   PhaseSolution,
@@ -27,6 +30,7 @@ export type {
   Stats,
   StoredSolution,
 } from "./solution/types.ts";
+export type { PhaseReplay, Verification, Violation } from "./solution/verify.ts";
 export type { CompileOptions, MethodOptions, SolveOptions } from "./solver/options.ts";
 export { compile, minimize, type Solver, solve } from "./solver/solver.ts";
 export type { ReadTableOptions, TableFileOptions } from "./table-files/options.ts";

@@ -14,9 +14,18 @@ export class UsageError extends Error {
   override readonly name = "UsageError";
 }
 
+const FLAGS: Record<string, string> = { parameters: "set", timeLimitMs: "time-limit" };
+
+/** The library's messages name its own options, as in `the option warmStart`. */
+export const inFlagTerms = (message: string): string =>
+  message.replace(
+    /(?<=\b[Tt]he option )(parameters|initial|stages|threads|partitions|method|tolerance|refine|warmStart|maxIterations|timeLimitMs)\b(\.(?=\w))?/g,
+    (_, name: string, dot) => `--${FLAGS[name] ?? name.replace(/[A-Z]/g, "-$&").toLowerCase()}${dot ? " " : ""}`,
+  );
+
 export function reportFailure(error: unknown): void {
   const isExplained = error instanceof UsageError || error instanceof ModelError;
-  process.stderr.write(`error: ${isExplained ? error.message : ((error as Error)?.stack ?? error)}\n`);
+  process.stderr.write(`error: ${isExplained ? inFlagTerms(error.message) : ((error as Error)?.stack ?? error)}\n`);
   process.exitCode = EXIT.refused;
 }
 

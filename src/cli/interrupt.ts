@@ -5,7 +5,7 @@
 import { createRequire } from "node:module";
 
 /** Work that ends sooner has nothing worth keeping, and is spared the start of a thread. */
-const WATCH_AFTER_MS = 50;
+const WATCH_AFTER_MS = 100;
 /** `npx` passes on a signal that the terminal has already sent to both. Only a later one ends the process. */
 const ECHO_MS = 1000;
 
@@ -31,8 +31,8 @@ export class Interrupt {
   private isWatching = false;
 
   /** Whether Ctrl-C has been pressed. To be called often: the watch starts with a call, and until then Ctrl-C kills. */
-  poll(): boolean {
-    if (!this.isWatching && performance.now() - this.began > WATCH_AFTER_MS) {
+  poll(elapsedMs = performance.now() - this.began): boolean {
+    if (!this.isWatching && elapsedMs > WATCH_AFTER_MS) {
       this.isWatching = true;
       const { Worker } = createRequire(import.meta.url)("node:worker_threads") as typeof import("node:worker_threads");
       // If it cannot start, Ctrl-C just keeps its usual meaning.

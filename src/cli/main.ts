@@ -2,7 +2,9 @@
 /** The `apsis` command. Each subcommand declares its options here at once, and imports its work only when it runs. */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { addExamples } from "./examples.ts";
 import { EXIT, exitWhenFlushed, reportFailure } from "./exit.ts";
+import { addInit } from "./init.ts";
 import { addSolve } from "./solve.ts";
 
 const { version, description } = createRequire(import.meta.url)("apsis/package.json");
@@ -13,6 +15,8 @@ const program = new Command("apsis")
   .exitOverride()
   .addHelpText("after", '\nStart with "apsis init", then "apsis solve model.ts". Every command has its own --help.');
 
+addInit(program);
+addExamples(program);
 addSolve(program);
 
 // A reader that leaves early, as `head` does, must not keep the files from being written.

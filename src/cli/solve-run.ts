@@ -1,12 +1,78 @@
+/** `apsis solve`: load, solve, replay, write and print. */
+import { readFileSync } from "node:fs";
+import { basename, extname } from "node:path";
+import { writeAtomically } from "../files/atomic.ts";
 import { loadModel } from "../files/load-model.ts";
-import { EXIT } from "./exit.ts";
+import type { Iteration } from "../methods/run.ts";
+import type { Solution, StoredSolution } from "../solution/types.ts";
+import { EXIT, inFlagTerms, UsageError } from "./exit.ts";
+import { Interrupt } from "./interrupt.ts";
+import { IterationLog, type LogStyle } from "./iteration-log.ts";
+import { checkOutputPath } from "./paths.ts";
 import type { SolveFlags } from "./solve.ts";
 import { compileOptionsOf } from "./solver-options.ts";
-import { print } from "./terminal.ts";
+import { isTerminal, print, reserveStdout, warn } from "./terminal.ts";
+
+type Library = typeof import("./solve-library.ts");
+
+function logStyleOf({ json, quiet, log }: SolveFlags): LogStyle {
+  if (log) return "table";
+  if (quiet) return "none";
+  return json || isTerminal(process.stdout) ? "line" : "table";
+}
+
+function readWarmStart(path: string, { loadSolution }: Library): StoredSolution {
+  try {
+    return loadSolution(readFileSync(path, "utf8"));
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new UsageError(`--warm-start ${path}: ${code === "ENOENT" ? "there is no such file." : message}`);
+  }
+}
+
+async function writeSolution(path: string, solution: Solution, { flownOf }: Library): Promise<void> {
+  if (extname(path).toLowerCase() === ".json") writeAtomically(path, `${JSON.stringify(solution)}\n`);
+  else writeAtomically(path, (await import("../report/solution-csv.ts")).solutionCsv(flownOf(solution)));
+}
 
 export async function runSolve(path: string, flags: SolveFlags): Promise<void> {
-  const [model, { solve }] = await Promise.all([loadModel(path), import("../solver/solver.ts")]);
-  const solution = await solve(model, compileOptionsOf(flags));
-  print(flags.json ? JSON.stringify(solution) : solution.message);
-  process.exitCode = solution.status === "optimal" ? EXIT.success : EXIT.notOptimal;
+  const { out = [], report } = flags;
+  for (const file of out) checkOutputPath("--out", file, [".csv", ".json"]);
+  if (report !== undefined) checkOutputPath("--report", report, [".html", ".htm"]);
+  const printJson = flags.json ? reserveStdout() : undefined;
+
+  // The solver's code loads while another process translates the model.
+  const [model, library] = await Promise.all([loadModel(path), import("./solve-library.ts")]);
+  const [log, interrupt] = [new IterationLog(logStyleOf(flags)), new Interrupt()];
+  const options = {
+    ...compileOptionsOf(flags),
+    timeLimitMs: flags.timeLimit,
+    warmStart: flags.warmStart === undefined ? undefined : readWarmStart(flags.warmStart, library),
+    ...(flags.refine && { refine: { tolerance: flags.refine } }),
+    onIteration(figures: Iteration): boolean {
+      log.add(figures);
+      return !interrupt.poll(log.elapsedMs);
+    },
+  };
+  const solution = await library.solve(model, options).finally(() => log.end());
+  const isOptimal = solution.status === "optimal";
+  process.exitCode = isOptimal ? EXIT.success : EXIT.notOptimal;
+
+  printJson?.(`${JSON.stringify(solution)}\n`);
+  for (const file of out) await writeSolution(file, solution, library);
+  const replay = flags.verify && isOptimal && !interrupt.wasPressed ? solution.verify() : undefined;
+  if (report !== undefined) {
+    const title = model.name || basename(path, extname(path));
+    const page = { file: report, title, iterations: log.iterations, replay: replay ?? false };
+    await (await import("../report/report.ts")).report(solution, page);
+  }
+
+  if (!flags.json) {
+    if (!flags.quiet) library.printTrajectory(library.flownOf(solution));
+    library.printResult(solution, replay);
+    for (const file of [...out, ...(report ? [report] : [])]) print(`Wrote ${file}`);
+  }
+  if (interrupt.wasPressed && !isOptimal) warn("Interrupted. This is the best point so far.");
+  const warnings = [...solution.warnings, ...(replay ? library.replayWarnings(solution, replay) : [])];
+  for (const warning of warnings) warn(inFlagTerms(warning));
 }

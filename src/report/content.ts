@@ -66,8 +66,8 @@ export interface Curve {
   /** "step" holds each y until the next x. "bars" fills from 0 to y[i] between x[i] and x[i + 1]. A line by default. */
   draw?: "line" | "step" | "points" | "bars";
   /**
-   * Solid by default. "faint" is for one of hundreds of runs, and "active" for a broad highlight. A "limit" widens
-   * the vertical axis only if it lies near the other curves.
+   * Solid by default. "faint" is for one of hundreds of runs, and "active" for a broad highlight. A "dashed" curve
+   * or a "limit" widens the vertical axis only where it lies near the others.
    */
   look?: "dashed" | "faint" | "limit" | "active";
   /** An index into the palette, 0 by default, or a colour with a meaning. */

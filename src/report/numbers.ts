@@ -3,6 +3,8 @@ export function readable(value: number, digits = 6): string {
   if (!Number.isFinite(value)) return String(value).replace("Infinity", "∞");
   const rounded = Number(value.toPrecision(digits));
   const isPlain = rounded === 0 || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e7);
+  // Whole digits are kept: zeros in their place would be no shorter, and untrue.
+  if (isPlain && Math.abs(value) >= 10 ** digits) return value.toFixed(0);
   return isPlain ? String(rounded) : rounded.toExponential().replace("e+", "e");
 }
 

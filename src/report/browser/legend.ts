@@ -12,6 +12,8 @@ interface Reading {
   y: number;
 }
 
+const isReadable = ({ look }: Curve): boolean => look !== "limit" && look !== "active";
+
 /** For a curve whose x rises. */
 function readingAt(curve: Curve, at: number): Reading[] {
   const { x, y, draw } = curve as Omit<Curve, "x"> & { x: number[] };
@@ -40,7 +42,6 @@ export class Legend {
   private readonly hidden = new Set<string | undefined>();
   private readonly values = new Map<string | undefined, HTMLElement>();
   private readonly position: HTMLElement;
-  private readonly value: HTMLElement;
   private dots: HTMLElement[] = [];
 
   constructor(
@@ -49,20 +50,23 @@ export class Legend {
     onToggle: () => void,
   ) {
     const legend = append(parent, "div", "legend");
+    const listed = new Set<string>();
     for (const curve of chart.curves) {
       const { label } = curve;
-      if (!label || this.values.has(label) || this.values.size === MOST_ENTRIES) continue;
+      if (!label || listed.has(label) || listed.size === MOST_ENTRIES) continue;
+      listed.add(label);
       const entry = append(legend, "button");
       append(entry, "i", curve.look).style.color = `var(--${colorName(curve)})`;
       append(entry, "span", "", label);
-      this.values.set(label, append(entry, "output"));
+      if (isReadable(curve)) this.values.set(label, append(entry, "output"));
       entry.onclick = () => {
         if (!this.hidden.delete(label)) this.hidden.add(label);
         entry.classList.toggle("off");
         onToggle();
       };
     }
-    this.value = append(legend, "output");
+    const isNameless = (curve: Curve): boolean => !curve.label && curve.y.some((value) => value !== null);
+    if (chart.curves.some(isNameless)) this.values.set("", append(legend, "output"));
     this.position = append(append(legend, "span", "position", chart.xLabel), "output");
   }
 
@@ -73,12 +77,13 @@ export class Legend {
   followCursor(plot: uPlot): void {
     const { left = -1, top = -1 } = plot.cursor;
     for (const dot of this.dots) dot.remove();
-    for (const output of [this.position, this.value, ...this.values.values()]) output.textContent = "";
+    for (const output of [this.position, ...this.values.values()]) output.textContent = "";
     const readings = left < 0 ? [] : this.readings(plot, left, top);
     if (readings.length) this.position.textContent = readable(readings[0].x, 5);
     this.dots = readings.flatMap(({ curve, x, y }) => {
-      const output = curve.label ? this.values.get(curve.label) : this.value;
-      if (output) output.textContent = readable(y, 5);
+      const output = this.values.get(curve.label ?? "");
+      const isAmbiguous = readings.some((other) => other.curve.label === curve.label && other.y !== y);
+      if (output && !isAmbiguous) output.textContent = readable(y, 5);
       if (curve.look === "dashed") return [];
       const dot = append(plot.over, "b", "dot");
       const background = `var(--${colorName(curve)})`;
@@ -88,7 +93,7 @@ export class Legend {
   }
 
   private readings(plot: uPlot, left: number, top: number): Reading[] {
-    const curves = this.visibleCurves.filter(({ look }) => look !== "limit" && look !== "active");
+    const curves = this.visibleCurves.filter(isReadable);
     const isAlongX = this.chart.link || curves.some(({ draw }) => draw === "bars");
     if (!isAlongX) return nearestReading(plot, curves, left, top);
     return curves.flatMap((curve) => (curve.look === "faint" ? [] : readingAt(curve, plot.posToVal(left, "x"))));

@@ -11,6 +11,8 @@ const LOOKS = {
   active: { width: 8, alpha: 0.35, dash: [] },
 };
 const POINT_RADIUS = 2.5;
+/** In pixels. A canvas gives up on a dashed path that strays much farther. */
+const FARTHEST = 1e5;
 
 function trace(plot: uPlot, { x, y, draw }: Curve): Path2D {
   const path = new Path2D();
@@ -18,8 +20,9 @@ function trace(plot: uPlot, { x, y, draw }: Curve): Path2D {
   const floor = plot.valToPos(0, "y", true);
   let lastTop: number | undefined;
   for (let i = 0; i < y.length; i++) {
-    const [left, top] = [across(i), plot.valToPos(y[i] ?? Number.NaN, "y", true)];
-    if (y[i] === null || !Number.isFinite(left + top)) {
+    const [left, level] = [across(i), plot.valToPos(y[i] ?? Number.NaN, "y", true)];
+    const top = Math.max(-FARTHEST, Math.min(FARTHEST, level));
+    if (y[i] === null || !Number.isFinite(left + level)) {
       lastTop = undefined;
     } else if (draw === "bars") {
       path.rect(left + 0.5, top, Math.max(1, across(i + 1) - left - 1), floor - top);

@@ -6,7 +6,7 @@ export type Range = [min: number, max: number];
 
 const MARGIN = 0.06;
 /** A spread below this share of the values is rounding, and is drawn flat. */
-const FLAT = 1e-7;
+const FLAT = 1e-6;
 
 function padded([min, max]: Range, margin: number): Range {
   if (min > max) return [0, 1];
@@ -30,17 +30,18 @@ function* valuesWithin({ x, y, draw }: Curve, [min, max]: Range): Generator<numb
 }
 
 export function verticalRange(curves: readonly Curve[], xRange: Range, logarithmic = false): Range {
-  const valuesOf = (isLimit: boolean) =>
-    curves.flatMap((curve) => ((curve.look === "limit") === isLimit ? [...valuesWithin(curve, xRange)] : []));
-  const values = valuesOf(false);
+  const isAside = ({ look }: Curve): boolean => look === "limit" || look === "dashed";
+  const valuesOf = (chosen: readonly Curve[]) => chosen.flatMap((curve) => [...valuesWithin(curve, xRange)]);
+  const [main, aside] = [valuesOf(curves.filter((curve) => !isAside(curve))), valuesOf(curves.filter(isAside))];
+  const values = main.some((value) => value !== null) ? main : aside;
   if (logarithmic) {
     const [min, max] = extentOf(values.map((value) => Math.log10(value ?? 0)));
     return min > max ? [0.1, 10] : [10 ** Math.floor(min - 0.01), 10 ** Math.ceil(max + 0.01)];
   }
   const [min, max] = padded(extentOf(values), 0);
   const reach = (max - min) / 2;
-  const nearLimits = valuesOf(true).filter((limit) => limit !== null && limit >= min - reach && limit <= max + reach);
-  const range = padded(extentOf([min, max, ...nearLimits]), MARGIN);
+  const near = aside.filter((value) => value !== null && value >= min - reach && value <= max + reach);
+  const range = padded(extentOf([min, max, ...near]), MARGIN);
   return curves.some(({ draw }) => draw === "bars") ? [0, range[1]] : range;
 }
 

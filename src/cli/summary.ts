@@ -1,0 +1,49 @@
+/** What is printed after a solve. */
+import { readable, readableTime } from "../report/numbers.ts";
+import { parameterTable, phaseTable, type Table, valueTable } from "../report/solution-tables.ts";
+import { tracksOf } from "../report/tracks.ts";
+import type { Solution } from "../solution/types.ts";
+import type { Flown, Verification } from "../solution/verify.ts";
+import { counted } from "../solution/wording.ts";
+import { aligned, isTerminal, print, styled } from "./terminal.ts";
+import { terminalPlots } from "./terminal-plots.ts";
+
+const MOST_ROWS = 40;
+
+/** Without the columns that are empty, such as that of units. */
+function printTable({ head, rows }: Table): void {
+  if (rows.length === 0) return;
+  const used = [...head.keys()].filter((i) => rows.some((row) => row[i] !== ""));
+  const textOf = (cell: string | number): string => (typeof cell === "number" ? readable(cell, 7) : cell);
+  const cells = [head, ...rows.slice(0, MOST_ROWS)].map((row) => used.map((i) => textOf(row[i])));
+  const [heading, ...lines] = aligned(cells, used.filter((i) => typeof rows[0][i] === "string").length);
+  if (rows.length > MOST_ROWS) lines.push(`and ${rows.length - MOST_ROWS} more`);
+  print([styled("dim", heading), ...lines, ""].join("\n"));
+}
+
+export function printTrajectory(flown: Flown): void {
+  const tracks = tracksOf(flown);
+  if (isTerminal(process.stdout)) {
+    const endTime = flown.phases.reduce((sum, { duration }) => sum + duration, 0);
+    print([...terminalPlots(tracks, endTime, process.stdout.columns || 80), ""].join("\n"));
+  }
+  printTable(valueTable(tracks));
+  if (flown.phases.length > 1) printTable(phaseTable(flown));
+  printTable(parameterTable(flown));
+}
+
+export function printResult(solution: Solution, replay?: Verification): void {
+  const { status, message, objective, violation, phases, stats } = solution;
+  const duration = phases.reduce((sum, phase) => sum + phase.duration, 0);
+  const stages = phases.reduce((sum, { time }) => sum + time.length - 1, 0);
+  const rows = [
+    ["status", status],
+    ["objective", readable(objective, 9)],
+    ["duration", `${readable(duration, 7)} in ${counted(stages, "stage")}`],
+    ["violation", readable(violation, 2)],
+    ...(replay ? [["replay error", readable(replay.error, 2)]] : []),
+    ["solve time", `${readableTime(stats.solveMs)} on ${counted(stats.threads, "thread")}`],
+  ];
+  print(styled(status === "optimal" ? "green" : "red", message));
+  for (const line of aligned(rows, 2)) print(`  ${line}`);
+}

@@ -1,0 +1,136 @@
+/** The charts of a solution's report. */
+import { headingOf } from "../files/csv.ts";
+import type { Iteration } from "../methods/run.ts";
+import type { Flown, Verification } from "../solution/verify.ts";
+import type { Chart, Curve, Explorer, Numbers } from "./content.ts";
+import { boundsOf, type Limit, runsOf } from "./limits.ts";
+import { atAllNodes, entryOfSeries, grouped, phaseName, type Stretch, type Track } from "./tracks.ts";
+
+/** Enough for a smooth line, and little enough for a menu of thousands of quantities. */
+const MOST_EXPLORER_NODES = 4000;
+
+export function timeChart(flown: Flown, title: string, curves: Curve[], more: Partial<Chart> = {}): Chart {
+  const { phases } = flown;
+  const marks = phases.length > 1 ? phases.map(({ time }, i) => ({ x: time[0], label: phaseName(flown, i) })) : [];
+  // Unseen, it gives every chart the whole time, though its quantity may exist in one phase only.
+  const span: Curve = { x: [phases[0].time[0], phases.at(-1)?.time.at(-1) ?? null], y: [null, null] };
+  return { title, xLabel: "t", link: "time", marks, curves: [span, ...curves], ...more };
+}
+
+function limitCurves(limit: Limit): Curve[] {
+  const { time, values, limits, relation } = limit;
+  const highlight = (standing: "active" | "violated", y: readonly number[]): Curve[] =>
+    runsOf(limit, standing).map(([first, last]) => ({
+      label: standing,
+      x: time.slice(first, last + 1),
+      y: y.slice(first, last + 1),
+      look: "active",
+      color: standing === "active" ? "warning" : "bad",
+    }));
+  const isConstant = limits.every((value) => value === limits[0]);
+  const line = isConstant ? { x: [time[0], time[time.length - 1]], y: [limits[0], limits[0]] } : { x: time, y: limits };
+  return [
+    { label: "limit", ...line, look: "limit", color: "bad" },
+    ...(relation === "=" ? [] : highlight("active", limits)),
+    ...highlight("violated", values),
+  ];
+}
+
+const stretchCurve = ({ time, values, isHeld }: Omit<Stretch, "min" | "max">, label: string, color = 0): Curve => ({
+  label,
+  x: time,
+  y: values,
+  draw: isHeld ? "step" : "line",
+  color,
+});
+
+const replayCurve = (x: Numbers, y: Numbers): Curve => ({ label: "replay", x, y, look: "dashed", color: "ink" });
+
+function replayCurves({ name, entry, role, stretches }: Track, replay?: Verification): Curve[] {
+  if (!replay || role === "control") return [];
+  return stretches.flatMap(({ phase }): Curve[] => {
+    const { time, values } = replay.phases[phase];
+    if (!Object.hasOwn(values, name)) return [];
+    return [replayCurve(time, entryOfSeries(values[name], entry))];
+  });
+}
+
+/** One for each name, with all the entries of a vector. */
+export function trackCharts(flown: Flown, tracks: readonly Track[], replay?: Verification): Chart[] {
+  return grouped(tracks, ({ name }) => name).map((entries) => {
+    const curves = [
+      ...entries.flatMap(({ label, entry, stretches }) => stretches.map((each) => stretchCurve(each, label, entry))),
+      ...entries.flatMap((track) => replayCurves(track, replay)),
+      ...entries.flatMap(boundsOf).flatMap(limitCurves),
+    ];
+    return timeChart(flown, entries[0].name, curves, { unit: entries[0].unit });
+  });
+}
+
+export function constraintCharts(flown: Flown, constraints: readonly Limit[]): Chart[] {
+  const nameOf = ({ label }: Limit): string => label.replace(/(\[\d+\])+$/, "");
+  return grouped(constraints, nameOf).map((limits) => {
+    const values = grouped(limits, ({ label }) => label).flatMap((sides, color) =>
+      grouped(sides, ({ phase }) => String(phase)).flatMap(([side]) => [
+        stretchCurve(side, side.label, color),
+        ...(side.replayed ? [replayCurve(side.replayed.time, side.replayed.values)] : []),
+      ]),
+    );
+    return timeChart(flown, nameOf(limits[0]), [...values, ...limits.flatMap(limitCurves)]);
+  });
+}
+
+export function stageErrorChart(flown: Flown, replay: Verification): Chart {
+  const curves = replay.phases.map(({ stageErrors }, index): Curve => {
+    const y = [...stageErrors, stageErrors[stageErrors.length - 1]].map((error) => Math.max(error, Number.EPSILON));
+    return { label: "scaled error", x: flown.phases[index].time, y, draw: "step" };
+  });
+  return timeChart(flown, "Error of each stage, flown from its own first node", curves, { logarithmic: true });
+}
+
+export function explorerOf(flown: Flown, tracks: readonly Track[]): Explorer {
+  const nodes = flown.phases.reduce((sum, { time }) => sum + time.length, 0);
+  const stride = Math.ceil(nodes / MOST_EXPLORER_NODES);
+  const sampled = (values: (number | null)[]) => values.filter((_, node) => node % stride === 0);
+  const quantities = [
+    { label: "t", values: sampled(flown.phases.flatMap(({ time }) => time)) },
+    ...tracks.map((track) => ({
+      label: headingOf(track.label, track.unit),
+      values: sampled(atAllNodes(track, flown)),
+    })),
+  ];
+  let passed = 0;
+  const parts = flown.phases.map(({ time }, index) => {
+    const start = Math.ceil(passed / stride);
+    passed += time.length;
+    return { label: flown.phases.length > 1 ? phaseName(flown, index) : "", start, end: Math.ceil(passed / stride) };
+  });
+  const x = tracks.length > 1 ? 1 : 0;
+  return { kind: "explorer", quantities, x, y: x + 1, draw: "line", parts };
+}
+
+export function convergenceCharts(iterations: readonly Iteration[]): Chart[] {
+  // Counted afresh, since the count starts again in each round of a refinement.
+  const x = iterations.map((_, i) => i);
+  const curve = (label: string, field: Exclude<keyof Iteration, "stage">, color: number): Curve => ({
+    label,
+    x,
+    y: iterations.map((figures) => figures[field]),
+    color,
+  });
+  const marks = iterations.flatMap(({ iteration, stage }, i) => {
+    if (i > 0 && iteration < iterations[i - 1].iteration) return [{ x: i, label: "new grid" }];
+    return i > 0 && stage !== iterations[i - 1].stage ? [{ x: i, label: stage }] : [];
+  });
+  const shared = { xLabel: "iteration", link: "iteration", marks };
+  const errors = [
+    curve("first-order error", "error", 0),
+    curve("violation", "violation", 1),
+    curve("barrier", "barrier", 2),
+  ];
+  return [
+    { ...shared, title: "Objective", curves: [curve("objective", "objective", 0)] },
+    { ...shared, title: "Scaled errors", logarithmic: true, curves: errors },
+    { ...shared, title: "Share of the step taken", curves: [curve("step", "stepLength", 0)] },
+  ];
+}
