@@ -24,21 +24,13 @@ const progressText = ({ iteration, stage, objective, violation, error, elapsedMs
 export class IterationLog {
   readonly iterations: Iteration[] = [];
   private readonly progress = new ProgressLine();
-  private began?: number;
 
   constructor(private readonly style: LogStyle) {}
 
-  /** Since the first solve began. A refinement has several. */
-  get elapsedMs(): number {
-    return this.began === undefined ? 0 : performance.now() - this.began;
-  }
-
   add(figures: Iteration): void {
-    this.began ??= performance.now() - figures.elapsedMs;
     if (this.style === "line" && isTerminal(process.stderr)) this.progress.update(() => progressText(figures));
     if (this.style === "table") {
-      const last = this.iterations.at(-1);
-      if (!last || figures.iteration < last.iteration)
+      if (this.iterations.length === 0)
         print(styled("dim", COLUMNS.map(([heading, width]) => heading.padStart(width)).join("")));
       print(COLUMNS.map(([, width, cell]) => ` ${cell(figures)}`.padStart(width)).join(""));
     }

@@ -3,7 +3,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { addExamples } from "./examples.ts";
-import { EXIT, exitWhenFlushed, reportFailure } from "./exit.ts";
+import { EXIT, exitWhenFlushed, reportFailure, UsageError } from "./exit.ts";
 import { addInit } from "./init.ts";
 import { addSolve } from "./solve.ts";
 
@@ -25,6 +25,9 @@ for (const stream of [process.stdout, process.stderr]) {
     if (error.code !== "EPIPE") process.exitCode = EXIT.refused;
   });
 }
+
+// A command that ends exits below. So if Node runs out of work, something is waited for in vain.
+process.once("beforeExit", () => reportFailure(new UsageError("The model awaits something that never happens.")));
 
 try {
   await program.parseAsync();

@@ -23,10 +23,15 @@ function logStyleOf({ json, quiet, log }: SolveFlags): LogStyle {
 
 function readWarmStart(path: string, { loadSolution }: Library): StoredSolution {
   try {
-    return loadSolution(readFileSync(path, "utf8"));
+    return loadSolution(readFileSync(path));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    throw new UsageError(`--warm-start ${path}: ${code === "ENOENT" ? "there is no such file." : message}`);
+    // The library's advice is for programs that pass a file's name in place of its text.
+    const reason = message.replace(
+      /^.* is not a stored solution\. Give the text.*/s,
+      "it is not a .json solution, as --out writes.",
+    );
+    throw new UsageError(`--warm-start ${path}: ${code === "ENOENT" ? "there is no such file." : reason}`);
   }
 }
 
@@ -48,10 +53,10 @@ export async function runSolve(path: string, flags: SolveFlags): Promise<void> {
     ...compileOptionsOf(flags),
     timeLimitMs: flags.timeLimit,
     warmStart: flags.warmStart === undefined ? undefined : readWarmStart(flags.warmStart, library),
-    ...(flags.refine && { refine: { tolerance: flags.refine } }),
+    refine: flags.refine === undefined ? undefined : { tolerance: flags.refine },
     onIteration(figures: Iteration): boolean {
       log.add(figures);
-      return !interrupt.poll(log.elapsedMs);
+      return !interrupt.poll(figures.elapsedMs);
     },
   };
   const solution = await library.solve(model, options).finally(() => log.end());

@@ -11,6 +11,7 @@ import { bundleModel } from "./bundle-model.ts";
 export type Exports = Record<string, unknown>;
 
 const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
+const DEEPEST_STACK = 50;
 
 function checkedFile(path: string): string {
   if (!existsSync(path)) {
@@ -41,7 +42,10 @@ export async function loadModule(path: string): Promise<Exports> {
   const file = checkedFile(path);
   const bundleUrl = `${pathToFileURL(file).href}.bundle`;
   const code = `${await bundleModel(file, "code")}\n//# sourceURL=${bundleUrl}`;
+  const { stackTraceLimit } = Error;
   try {
+    // The checks of a declaration throw from far below the user's line.
+    Error.stackTraceLimit = Math.max(stackTraceLimit, DEEPEST_STACK);
     return await import(/* @vite-ignore */ `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`);
   } catch (error) {
     const place = (await placeOf(error, file, bundleUrl)) ?? path;
@@ -49,6 +53,8 @@ export async function loadModule(path: string): Promise<Exports> {
     const ownUrl = pathToFileURL(createRequire(import.meta.url).resolve("apsis")).href;
     const plain = reason.replace(ownUrl, "apsis").replace(/data:text\/javascript;base64,[\w+/=]*/g, path);
     throw new ModelError(`${place}: ${plain}`, { cause: error });
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

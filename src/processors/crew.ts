@@ -38,6 +38,7 @@ function watched(worker: Worker, mailbox: Mailbox): Promise<never> {
 export class Crew {
   /** Settles when every worker is at its post. Commands can run before that: the caller does what nobody else claims. */
   readonly ready: Promise<void>;
+  /** @internal Left out of the shipped types, which must compile without those of Node. */
   readonly workers: Worker[];
   /** The time that the caller has spent waiting for others. */
   waitingMs = 0;

@@ -110,8 +110,7 @@ export function explorerOf(flown: Flown, tracks: readonly Track[]): Explorer {
 }
 
 export function convergenceCharts(iterations: readonly Iteration[]): Chart[] {
-  // Counted afresh, since the count starts again in each round of a refinement.
-  const x = iterations.map((_, i) => i);
+  const x = iterations.map(({ iteration }) => iteration);
   const curve = (label: string, field: Exclude<keyof Iteration, "stage">, color: number): Curve => ({
     label,
     x,
@@ -119,8 +118,9 @@ export function convergenceCharts(iterations: readonly Iteration[]): Chart[] {
     color,
   });
   const marks = iterations.flatMap(({ iteration, stage }, i) => {
-    if (i > 0 && iteration < iterations[i - 1].iteration) return [{ x: i, label: "new grid" }];
-    return i > 0 && stage !== iterations[i - 1].stage ? [{ x: i, label: stage }] : [];
+    // A new grid, or a warm start given up, repeats the count at which the last solve ended.
+    if (iteration === x[i - 1]) return [{ x: iteration, label: "restart" }];
+    return i > 0 && stage !== iterations[i - 1].stage ? [{ x: iteration, label: stage }] : [];
   });
   const shared = { xLabel: "iteration", link: "iteration", marks };
   const errors = [

@@ -1,0 +1,3 @@
+import { land } from "./landing.ts";
+
+await land();
