@@ -3,4 +3,4 @@ export { replayWarnings } from "../replay/warnings.ts";
 export { flownOf } from "../solution/solution.ts";
 export { loadSolution } from "../solution/stored-form.ts";
 export { solve } from "../solver/solver.ts";
-export { printResult, printTrajectory } from "./summary.ts";
+export { printReplay, printResult, printTrajectory } from "./summary.ts";

@@ -63,18 +63,22 @@ export async function runSolve(path: string, flags: SolveFlags): Promise<void> {
   const isOptimal = solution.status === "optimal";
   process.exitCode = isOptimal ? EXIT.success : EXIT.notOptimal;
 
-  printJson?.(`${JSON.stringify(solution)}\n`);
+  // The answer is printed and saved first, since the replay can take as long as the solve.
+  if (printJson) printJson(`${JSON.stringify(solution)}\n`);
+  else {
+    if (!flags.quiet) library.printTrajectory(library.flownOf(solution));
+    library.printResult(solution);
+  }
   for (const file of out) await writeSolution(file, solution, library);
+
   const replay = flags.verify && isOptimal && !interrupt.wasPressed ? solution.verify() : undefined;
   if (report !== undefined) {
     const title = model.name || basename(path, extname(path));
     const page = { file: report, title, iterations: log.iterations, replay: replay ?? false };
     await (await import("../report/report.ts")).report(solution, page);
   }
-
-  if (!flags.json) {
-    if (!flags.quiet) library.printTrajectory(library.flownOf(solution));
-    library.printResult(solution, replay);
+  if (!printJson) {
+    if (replay) library.printReplay(replay);
     for (const file of [...out, ...(report ? [report] : [])]) print(`Wrote ${file}`);
   }
   if (interrupt.wasPressed && !isOptimal) warn("Interrupted. This is the best point so far.");

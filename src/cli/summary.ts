@@ -32,18 +32,19 @@ export function printTrajectory(flown: Flown): void {
   printTable(parameterTable(flown));
 }
 
-export function printResult(solution: Solution, replay?: Verification): void {
-  const { status, message, objective, violation, phases, stats } = solution;
+const printFigure = (label: string, value: string): void => print(`  ${label.padEnd(14)}${value}`);
+
+export function printResult({ status, message, objective, violation, phases, stats }: Solution): void {
   const duration = phases.reduce((sum, phase) => sum + phase.duration, 0);
   const stages = phases.reduce((sum, { time }) => sum + time.length - 1, 0);
-  const rows = [
-    ["status", status],
-    ["objective", readable(objective, 9)],
-    ["duration", `${readable(duration, 7)} in ${counted(stages, "stage")}`],
-    ["violation", readable(violation, 2)],
-    ...(replay ? [["replay error", readable(replay.error, 2)]] : []),
-    ["solve time", `${readableTime(stats.solveMs)} on ${counted(stats.threads, "thread")}`],
-  ];
   print(styled(status === "optimal" ? "green" : "red", message));
-  for (const line of aligned(rows, 2)) print(`  ${line}`);
+  printFigure("status", status);
+  printFigure("objective", readable(objective, 9));
+  printFigure("duration", `${readable(duration, 7)} in ${counted(stages, "stage")}`);
+  printFigure("solve time", `${readableTime(stats.solveMs)} on ${counted(stats.threads, "thread")}`);
+  printFigure("violation", readable(violation, 2));
+}
+
+export function printReplay({ error }: Verification): void {
+  printFigure("replay error", readable(error, 2));
 }
