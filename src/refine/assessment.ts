@@ -33,6 +33,8 @@ export interface Assessment {
   demands: PhaseDemand[];
   /** Whether the replay misses although the stages are as accurate as is of any use. */
   isUnstable: boolean;
+  /** Whether it misses because of the residuals that the solver's tolerance allows, which add up over the stages. */
+  isLoose: boolean;
 }
 
 /** In a discrete phase, or one whose functions read k, the stages are part of the model. */
@@ -114,9 +116,11 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
     ask(piecesFor(holds, sumOf(holds) / HOLD_GAIN));
   }
   if (demands.some(({ switches }) => switches.length)) misses.push("a switch of a control is not yet located");
+  const withResiduals = stages.reduce((sum, { phase, index }) => sum + replay.phases[phase].stageErrors[index], 0);
   return {
     misses,
     demands,
+    isLoose: replay.error > goal.tolerance && withResiduals > 2 * ownError + LEAST_ERROR && withResiduals < Infinity,
     isUnstable: replay.error > goal.tolerance && ownError <= goal.tolerance && stages.length > 0,
   };
 }

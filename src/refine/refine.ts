@@ -1,7 +1,7 @@
 /** Solves on finer and finer grids, each time from the solution before, until the goal is met or a limit is reached. */
 import { UNSTABLE } from "../replay/warnings.ts";
 import type { Trajectory } from "../solution/solution.ts";
-import type { Solution, Stats } from "../solution/types.ts";
+import type { Solution, Stats, StoredSolution } from "../solution/types.ts";
 import { counted, listed } from "../solution/wording.ts";
 import { limitsOf, type SolveOptions } from "../solver/options.ts";
 import type { CompiledSolver } from "../solver/solver.ts";
@@ -9,19 +9,26 @@ import type { Grid } from "../transcribe/staging.ts";
 import { type Assessment, assess, keepsGrid } from "./assessment.ts";
 import { goalOf, type RefineGoal } from "./options.ts";
 import { regrid } from "./regrid.ts";
+import { resampled } from "./resampled.ts";
+
+/** Rounding keeps a solve from meeting a tolerance below this. */
+const TIGHTEST = 1e-12;
 
 const stagesOf = ({ phases }: Solution): number => phases.reduce((sum, { time }) => sum + time.length - 1, 0);
 
-/** The iterations and the time of all rounds together. */
+/** The limits, the iterations and the time of all rounds together. */
 class Budget {
   iterations = 0;
   stats?: Stats;
   private wasStopped = false;
   private readonly began = performance.now();
   private readonly limits;
+  /** The default limit on iterations holds for each round, and one that the user gives for all together. */
+  private readonly mostIterations: number;
 
   constructor(options: SolveOptions) {
     this.limits = limitsOf(options);
+    this.mostIterations = options.maxIterations ?? Infinity;
   }
 
   get elapsedMs(): number {
@@ -31,15 +38,23 @@ class Budget {
   /** Why no round can follow, if that is so. */
   get exhaustion(): string | undefined {
     if (this.wasStopped) return "it was interrupted";
-    if (this.iterations >= this.limits.maxIterations) return "maxIterations was reached";
+    if (this.iterations >= this.mostIterations) return "maxIterations was reached";
     return this.elapsedMs >= this.limits.timeLimitMs ? "timeLimitMs was reached" : undefined;
   }
 
-  solve(solver: CompiledSolver, warmStart?: Solution): Trajectory {
-    const { maxIterations, timeLimitMs, onIteration } = this.limits;
+  /** Lowers the tolerance of later solves. False if it is as low as it can be. */
+  tighten(): boolean {
+    const { tolerance } = this.limits;
+    this.limits.tolerance = Math.min(tolerance, Math.max(TIGHTEST, tolerance / 100));
+    return this.limits.tolerance < tolerance;
+  }
+
+  solve(solver: CompiledSolver, warmStart?: StoredSolution): Trajectory {
+    const { tolerance, maxIterations, timeLimitMs, onIteration } = this.limits;
     const solution = solver.solve({
       warmStart,
-      maxIterations: maxIterations - this.iterations,
+      tolerance,
+      maxIterations: Math.min(maxIterations, this.mostIterations - this.iterations),
       timeLimitMs: Math.max(0, timeLimitMs - this.elapsedMs),
       onIteration:
         onIteration &&
@@ -58,10 +73,15 @@ class Budget {
   }
 }
 
-async function solveOn(first: CompiledSolver, grids: Grid[], budget: Budget, from: Solution): Promise<Trajectory> {
+async function solveOn(
+  first: CompiledSolver,
+  grids: readonly Grid[],
+  budget: Budget,
+  from: Trajectory,
+): Promise<Trajectory> {
   const solver = await first.regridded(grids);
   try {
-    return budget.solve(solver, from);
+    return budget.solve(solver, resampled(from, grids));
   } finally {
     await solver.close();
   }
@@ -106,7 +126,8 @@ export async function solveRefined(first: CompiledSolver, options: unknown): Pro
     const assessment = assess(solution, goal, earlier);
     const { misses, demands } = assessment;
     if (!misses.length) return finished();
-    const finer = regrid(grids, demands, goal.maxStages);
+    const isTightened = assessment.isLoose && budget.tighten();
+    const finer = regrid(grids, demands, goal.maxStages) ?? (isTightened ? grids : undefined);
     if (!finer) return finished(misses, impasse(first, assessment, goal));
     const limit = budget.exhaustion ?? (rounds === goal.maxRounds ? "refine.maxRounds was reached" : undefined);
     if (limit) return finished(misses, `It stopped because ${limit}.`);

@@ -50,7 +50,7 @@ export function replayWarnings(solution: Solution, verification: Verification = 
     const isUnstable = ownErrors < NOTABLE.error && error > UNSTABLE_GROWTH * ownErrors;
     warnings.push(`Flown open loop, ${driftClause(flown, verification)}. ${isUnstable ? UNSTABLE : REMEDY}`);
     // What a diverging replay violates says nothing about the plan.
-    if (isUnstable) return warnings;
+    if (isUnstable || error > 1) return warnings;
   }
   const notable = violations.filter(({ share, soft }) => share > NOTABLE.share && !soft);
   const clauses = notable.slice(0, MOST_VIOLATIONS).map((violation) => violationClause(flown, violation));
