@@ -95,10 +95,14 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
   const integration = stages.map(({ states, order }) => ({ error: states, order }));
   const ownError = sumOf(integration);
   const isHopeless = replay.error > HOPELESS_GROWTH * Math.max(ownError, LEAST_ERROR) || replay.stopped !== undefined;
+  const withResiduals = stages.reduce((sum, { phase, index }) => sum + replay.phases[phase].stageErrors[index], 0);
+  const isLoose =
+    replay.error > goal.tolerance && withResiduals > 2 * ownError + LEAST_ERROR && withResiduals < Infinity;
+  const dueToGrid = isLoose ? (replay.error * ownError) / withResiduals : replay.error;
   const ownViolation = largestOf(stages.map(({ violation }) => violation));
   // What the replay violates beyond the stages flown singly is due to its drift.
   const drifted = worst ? (worst.share - ownViolation) / ((1 - AIM) * goal.violation) : 0;
-  const excess = isHopeless ? ownError / goal.tolerance : Math.max(replay.error / goal.tolerance, drifted);
+  const excess = isHopeless ? ownError / goal.tolerance : Math.max(dueToGrid / goal.tolerance, drifted);
   if (excess > 1) ask(piecesFor(integration, Math.max(LEAST_ERROR, (AIM * ownError) / excess)));
   if (isHopeless ? ownViolation > goal.violation : worst)
     ask(stages.map(({ violation, violationOrder }) => (violation / (AIM * goal.violation)) ** (1 / violationOrder)));
@@ -116,11 +120,10 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
     ask(piecesFor(holds, sumOf(holds) / HOLD_GAIN));
   }
   if (demands.some(({ switches }) => switches.length)) misses.push("a switch of a control is not yet located");
-  const withResiduals = stages.reduce((sum, { phase, index }) => sum + replay.phases[phase].stageErrors[index], 0);
   return {
     misses,
     demands,
-    isLoose: replay.error > goal.tolerance && withResiduals > 2 * ownError + LEAST_ERROR && withResiduals < Infinity,
+    isLoose,
     isUnstable: replay.error > goal.tolerance && ownError <= goal.tolerance && stages.length > 0,
   };
 }
