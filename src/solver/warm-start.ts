@@ -18,7 +18,7 @@ import type { WarmStart } from "./options.ts";
 /** Keeps a value that an earlier solve left on its bound just inside it. */
 const LEAST_MARGIN = 1e-14;
 /** From another grid, the active set is only roughly right, so the solve starts a little off the bounds. */
-const REGRIDDED = { barrier: 1e-4, margin: 1e-5 };
+const REGRIDDED = { barrier: 1e-3, margin: 1e-3 };
 
 /** Returns μ; undefined if the model is not finite at that start. */
 export function writeWarmStart(engine: Engine, conditions: Conditions, warmStart: WarmStart): number | undefined {
