@@ -41,7 +41,7 @@ export interface Plan {
 }
 
 /** All the passes of one command run on a segment while it is still in the cache. */
-const LONGEST_SEGMENT = Number(process.env.SEGMENT ?? 64);
+const LONGEST_SEGMENT = 64;
 /** Two cache lines, since they are fetched in pairs: no two threads write within this many bytes of each other. */
 export const CACHE_GAP = 128;
 

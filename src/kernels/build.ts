@@ -4,9 +4,9 @@ import type { StageFunctions } from "../graph/stage.ts";
 import { type Kernel, kernel, type Workshop } from "./block.ts";
 import { derivativeKernels, valueKernels } from "./evaluation.ts";
 import { allocateCarry, type Carry, factorRecord } from "./factor-record.ts";
-import { SETTINGS, TOTALS } from "./figures.ts";
+import { SETTINGS, type Setting, TOTALS } from "./figures.ts";
 import { exportBackwardLoop, exportForwardLoop, exportPairLoop } from "./loops.ts";
-import { Allocator, type Field, RECORD, SCRATCH, STATIC } from "./memory.ts";
+import { Allocator, type Field, part, RECORD, SCRATCH, STATIC } from "./memory.ts";
 import { HOST_FUNCTIONS } from "./operation-code.ts";
 import { accept, expandBend, expandStep, measure, measureTrial, placeTrial, poseBend, poseNewton } from "./passes.ts";
 import { productFunction } from "./product.ts";
@@ -50,7 +50,7 @@ export interface BuildOptions {
   mostUnrolled?: number;
 }
 
-const MOST_UNROLLED = Number(process.env.UNROLL ?? 12000);
+const MOST_UNROLLED = 12000;
 
 export function buildKernels(
   graph: Graph,
@@ -71,6 +71,7 @@ export function buildKernels(
   const totals = scratch.field(TOTALS.length);
   const carry = allocateCarry(scratch, widest);
   const [settings, dataField] = [staticField(SETTINGS.length), staticField(data.length)];
+  const setting = (name: Setting): Field => part(settings, SETTINGS.indexOf(name), 1);
   const places = new Map(data.map((input, i) => [input, { pointer: STATIC, offset: dataField.offset + i * SLOT }]));
   const workshop: Workshop = { graph, module, scratch, data: places, callbacks: [] };
 
@@ -80,8 +81,11 @@ export function buildKernels(
     const fields = allocateFields(record, stage);
     const outputs = scratch.field(sizes.next + sizes.rows + 1);
     const evaluation = { workshop, stage, fields, outputs, mostUnrolled };
-    const objectiveWeight = { ...settings, offset: settings.offset + SETTINGS.indexOf("objectiveWeight") * SLOT };
-    const { kernels: derivatives, ...matrices } = derivativeKernels(evaluation, record, objectiveWeight);
+    const [objectiveWeight, curvatureWeight] = [setting("objectiveWeight"), setting("curvatureWeight")];
+    const { kernels: derivatives, ...matrices } = derivativeKernels(evaluation, record, {
+      objectiveWeight,
+      curvatureWeight,
+    });
     const kind: KindLayout = {
       sizes,
       recordBytes: record.bytes,

@@ -21,7 +21,7 @@ export interface Store {
 type Step = { node: Node; place?: Place };
 
 /** V8's optimizer takes more than linear time in a function's length, so long blocks are cut into pieces. */
-const STEPS_IN_A_FUNCTION = Number(process.env.CHUNK ?? 1200);
+const STEPS_IN_A_FUNCTION = 1200;
 
 export const KERNEL_SIGNATURE = { parameters: new Array<typeof I32>(POINTER_COUNT).fill(I32) };
 

@@ -67,7 +67,7 @@ function unrolledSize(graph: Graph, flow: Flow, { jacobian, hessian, used, curve
 export function derivativeKernels(
   evaluation: Evaluation,
   record: Allocator,
-  objectiveWeight: Field,
+  weights: Record<"objectiveWeight" | "curvatureWeight", Field>,
 ): { kernels: Kernel[] } & Pick<KindLayout, "jacobian" | "costGradient" | "hessian"> {
   const { workshop, stage, fields, outputs, mostUnrolled } = evaluation;
   const { graph } = workshop;
@@ -75,7 +75,10 @@ export function derivativeKernels(
   const unknowns = unknownsOf(stage);
   const [integrated, equations] = [flowSize(stage), fields.multipliers.size];
   const bind = binder(evaluation, fields.point);
-  const weightsOf = (reader: Block): Node[] => [...reader.load(fields.multipliers), reader.scalar(objectiveWeight)];
+  const weightsOf = (reader: Block): Node[] => [
+    ...reader.load(fields.multipliers).map((y) => graph.mul(y, reader.scalar(weights.curvatureWeight))),
+    reader.scalar(weights.objectiveWeight),
+  ];
   const adjointOf = (reader: Block): Node[] => weightsOf(reader).filter((_, i) => i < integrated || i === equations);
   const block = new Block(workshop);
   bind(block);

@@ -3,6 +3,8 @@
 export const SETTINGS = [
   /** The objective's scale factor. */
   "objectiveWeight",
+  /** 1, or 0 to leave the equations' curvature out of the Hessian. */
+  "curvatureWeight",
   /** μ */
   "barrier",
   /** 1/δ of the rows. */

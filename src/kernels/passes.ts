@@ -246,7 +246,8 @@ function followedSlacks(stage: StageView, placed: readonly Node[], values: reado
     const force = g.sum([g.mul(E, g.sub(rowValues[slack], placed[variable])), estimates[slack], push[variable]]);
     let move = g.select(g.less(0, weight), g.div(force, g.add(E, g.mul(4, curvature[variable]))), 0);
     stage.kind.bounds.forEach((bound, i) => {
-      if (bound.variable === variable) move = g.apply(bound.sign > 0 ? "larger" : "smaller", g.mul(-0.5 * bound.sign, gaps[i]), move);
+      if (bound.variable === variable)
+        move = g.apply(bound.sign > 0 ? "larger" : "smaller", g.mul(-0.5 * bound.sign, gaps[i]), move);
     });
     return g.add(placed[variable], move);
   });

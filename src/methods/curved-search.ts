@@ -11,11 +11,11 @@ const MOST_BENDS = 3;
 const CUT = 0.4;
 const SHORTEST_SHARE = 1e-10;
 /** The largest relative change of any unknown. */
-const [FIRST_BOX, SMALLEST_BOX, LARGEST_BOX] = [2, 1e-6, 10];
+const [FIRST_BOX, SMALLEST_BOX, LARGEST_BOX] = [1, 1e-6, 10];
 /** Shares of the predicted decrease: enough to accept, to need no bend, and to enlarge the box. */
 const [ACCEPTABLE, FAIR, GOOD] = [1e-4, 0.1, 0.5];
 /** A step cut below this share is damped from the start next time. */
-const HEAVY_CUT = 0.1;
+const HEAVY_CUT = 0.2;
 /** The merit's relative rounding error. */
 const NOISE = 1e-12;
 
@@ -26,6 +26,8 @@ export class CurvedSearch {
   readonly damping = new Damping();
   /** The share of the last step that was taken; 0 before the first. */
   length = 0;
+  /** How many steps in a row the bounds have cut short. */
+  blocked = 0;
   private box = FIRST_BOX;
   private recent: Totals[] = [];
 
@@ -33,6 +35,11 @@ export class CurvedSearch {
     private readonly program: StagedProgram,
     private readonly merit: Merit,
   ) {}
+
+  /** Whether the last step was nearly a full, undamped Newton step, after which convergence is fast. */
+  get wasNewton(): boolean {
+    return this.length === 0 || (this.length > 0.5 && this.damping.value < 1e-3);
+  }
 
   /** The next point is compared with no earlier one. */
   forget(): void {
@@ -107,6 +114,7 @@ export class CurvedSearch {
   private resize(length: number, first: number, size: number, quality: number): void {
     const [wasCut, reachedBox] = [length < first, size >= 0.999 * this.box];
     this.length = length;
+    this.blocked = !wasCut && !reachedBox && length < 0.3 ? this.blocked + 1 : 0;
     if (wasCut) this.box = Math.max(2 * size, SMALLEST_BOX);
     else if (reachedBox && quality > GOOD) this.box = Math.min(2 * this.box, LARGEST_BOX);
     if ((wasCut || reachedBox) && length < HEAVY_CUT) this.damping.raiseFloor();

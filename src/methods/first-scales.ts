@@ -1,7 +1,6 @@
 /** The sizes of the unknowns, as far as the guess, the bounds and the dynamics tell them. */
 import type { StagedProgram } from "../processors/program.ts";
 import type { ScaleMap, Scaling } from "./scaling.ts";
-import { T } from "./tune.ts";
 
 /** Bounds this far beyond a size say "no limit" more than they say "this large". */
 const FARTHEST_TELLING_BOUND = 100;
@@ -64,22 +63,29 @@ export function inferredScales(program: StagedProgram, map: ScaleMap, known: rea
   // A state that starts near zero is not for that reason small.
   for (const company of [(group: number) => drifts[group], ofSameUnit]) {
     scales = scales.map((scale, group) => {
-      const least = Math.min((T.dr ?? SHARE_OF_COMPANY) * company(group), groups[group].bound || Infinity, LARGEST_RAISE * scale);
+      const least = Math.min(SHARE_OF_COMPANY * company(group), groups[group].bound || Infinity, LARGEST_RAISE * scale);
       return !groups[group].given && least > LEAST_RAISE * scale ? least : scale;
     });
   }
 
   const needed = (group: number): number =>
-    couplings.reduce((least, { from, to, gain }) => (from === group && scales[to] ? Math.min(least, scales[to] / gain) : least), Infinity);
+    couplings.reduce(
+      (least, { from, to, gain }) => (from === group && scales[to] ? Math.min(least, scales[to] / gain) : least),
+      Infinity,
+    );
   const driven = (group: number): number =>
-    couplings.reduce((most, { from, to, gain }) => (to === group ? Math.max(most, gain * scales[from]) : most), drifts[group]);
+    couplings.reduce(
+      (most, { from, to, gain }) => (to === group ? Math.max(most, gain * scales[from]) : most),
+      drifts[group],
+    );
   const ofBounds = (group: number): number => (groups[group].bound <= FARTHEST_TELLING_BOUND ? groups[group].bound : 0);
   const fill = (estimate: (group: number) => number): boolean => {
     const before = scales;
     scales = before.map((scale, group) => {
       const [size, { bound }] = [scale ? 0 : estimate(group), groups[group]];
       if (!(size > 0 && size < Infinity)) return scale;
-      return bound && bound <= FARTHEST_TELLING_BOUND * size ? bound : size;
+      const farthest = groups[group].isControl ? FARTHEST_TELLING_BOUND ** 2 : FARTHEST_TELLING_BOUND;
+      return bound && bound <= farthest * size ? bound : size;
     });
     return scales.some((scale, group) => scale !== before[group]);
   };

@@ -3,7 +3,6 @@ import type { Totals } from "../kernels/figures.ts";
 import { centerMultipliers } from "./interior.ts";
 import { Merit } from "./merit.ts";
 import type { Run } from "./run.ts";
-import { T } from "./tune.ts";
 
 /** Folding a row in with weight 1/δ loses about −log₁₀ δ digits, so δ goes below this only when a row will not come in. */
 const USUAL_LEAST_DELTA = 1e-9;
@@ -11,8 +10,8 @@ const LEAST_DELTA = 1e-15;
 /** A soft first penalty lets the objective run off before the constraints can hold it. Divided by the stages. */
 const FIRST_DELTA = 1e-7;
 const LARGEST_BARRIER = 0.1;
-/** The subproblem counts as solved at this many times μ. */
-const SOLVED = () => T.kappa ?? 30;
+/** The subproblem counts as solved at this many times μ. Where Newton's method has taken hold, μ can fall sooner. */
+const SOLVED = { afterNewtonStep: 30, otherwise: 3 };
 /** The merit's least stiffness, times the stages squared: a trajectory may then be off by about 5% for a tenth of its cost. */
 const LEAST_MERIT_STIFFNESS = 100;
 const FEWEST_STAGES = 30;
@@ -58,17 +57,20 @@ export class Penalty {
     centerMultipliers(this.run.program, this.barrier);
   }
 
-  isSolved(now: Totals): boolean {
+  isSolved(now: Totals, isNewton: boolean): boolean {
     const error = Math.max(now.dualError, now.centrality) / this.run.dualScale(now);
-    return Math.max(error, now.shiftedViolation * this.stages) <= SOLVED() * this.barrier;
+    return (
+      Math.max(error, now.shiftedViolation * this.stages) <=
+      (isNewton ? SOLVED.afterNewtonStep : SOLVED.otherwise) * this.barrier
+    );
   }
 
   /** Sets the subproblem for the next step. True if it is a new one, whose merit cannot be compared with the last. */
-  update(now: Totals): boolean {
+  update(now: Totals, isNewton: boolean): boolean {
     const { run, stages, merit } = this;
     const { tolerance } = run.limits;
-    if (this.holdsEstimates) return this.updateHolding(now);
-    const isSolved = this.isSolved(now);
+    if (this.holdsEstimates) return this.updateHolding(now, isNewton);
+    const isSolved = this.isSolved(now, isNewton);
     const progress = now.violationSum + (1e-3 * now.dualError) / run.dualScale(now);
     const adopts = isSolved || progress < 0.9 * this.bestProgress;
     if (adopts) this.bestProgress = isSolved ? Infinity : progress;
@@ -90,18 +92,21 @@ export class Penalty {
    * refuse every move that leaves the constraints' curved surface by more than a hair.
    */
   weighFor(step: Totals): void {
-    const pull = -(step.dynamicSlope + step.rowSlope);
+    // A defect in every stage adds up along the trajectory, so on a fine grid it outweighs a row.
+    const ratio = this.holdsEstimates ? 1 : Math.max(1, this.stages / FEWEST_STAGES);
+    const pull = -(ratio * step.dynamicSlope + step.rowSlope);
     const needed = pull > 0 ? (step.slope + step.estimateSlope + Math.max(0, step.curvature) / 2) / pull : 0;
-    const least = LEAST_MERIT_STIFFNESS * Math.max(this.stages, FEWEST_STAGES) ** 2;
+    const least = (LEAST_MERIT_STIFFNESS * Math.max(this.stages, FEWEST_STAGES) ** 2) / ratio;
     this.meritStiffness = Math.min(1 / this.delta, Math.max(least, 4 * needed, this.meritStiffness / 4));
-    this.merit.rowStiffness = this.merit.dynamicStiffness = this.holdsEstimates ? 1 / this.delta : this.meritStiffness;
+    this.merit.rowStiffness = this.holdsEstimates ? 1 / this.delta : this.meritStiffness;
+    this.merit.dynamicStiffness = ratio * this.merit.rowStiffness;
   }
 
-  private updateHolding(now: Totals): boolean {
+  private updateHolding(now: Totals, isNewton: boolean): boolean {
     const { run } = this;
     const error = Math.max(now.shiftedViolation, Math.max(now.dualError, now.complementarity) / run.dualScale(now));
     const adopts = error <= run.limits.tolerance;
-    const isSolved = this.isSolved(now);
+    const isSolved = this.isSolved(now, isNewton);
     if (adopts) {
       this.stalls = now.violation > 0.5 * this.lastViolation ? Infinity : 0;
       this.lastViolation = now.violation;
@@ -112,7 +117,7 @@ export class Penalty {
 
   private lowerBarrier(): void {
     const { barrier } = this;
-    this.merit.barrier = Math.max(this.run.limits.tolerance / 20, Math.min((T.lin ?? 0.15) * barrier, barrier ** (T.pow ?? 1.5)));
+    this.merit.barrier = Math.max(this.run.limits.tolerance / 20, Math.min(0.15 * barrier, barrier ** 1.5));
   }
 
   private send(adopts: boolean, now?: Totals): void {

@@ -3,9 +3,14 @@ import type { Totals } from "../kernels/figures.ts";
 import type { StagedProgram } from "../processors/program.ts";
 import type { Scales, Scaling } from "./scaling.ts";
 
-/** Scales follow an unknown once it is this many times larger, and the objective once it is this far off either way. */
-const OUTGROWN = 5;
+/** A scale follows its unknown once that is this many times larger, or this many times smaller. */
+const [OUTGROWN, OVERSIZED] = [5, 100];
+/** The objective's scale follows it once it is this far off either way. */
 const OBJECTIVE_DRIFT = 20;
+/** An unknown below this share of its scale may be on its way to zero, so its scale shrinks no further than to 1. */
+const VANISHING = 1e-6;
+/** Below this share it is rounding, and says nothing. */
+const ROUNDING = 1e-12;
 /** The gradient has a rounding error of about 1e-16·|H||w|; no objective scale may ask for more than that allows. */
 const LEAST_SHARE_OF_CURVATURE = 1e-6;
 /** An objective that tends to zero is measured against this share of its first size, or of 1 if that is less. */
@@ -14,6 +19,9 @@ const LEAST_SHARE_OF_FIRST = 1e-2;
 const LARGEST_SHRINK = 1e4;
 /** Beyond the largest limit that a model can state. */
 const RUNAWAY_SIZE = 1e20;
+
+/** Scales shrink only where the iterate has come to rest: at the end of a subproblem, or of all progress. */
+export type Rest = "moving" | "settled" | "ended";
 
 export class Rescaling {
   private readonly first: Scales;
@@ -28,43 +36,60 @@ export class Rescaling {
 
   /**
    * Changes the scales if they no longer fit, and returns the factor by which the objective's weight and the multipliers
-   * grew; otherwise undefined. The objective's scale shrinks only at a point that has `settled`.
+   * grew; otherwise undefined. After a change, the point must be linearized again.
    */
-  adapt(now: Totals, settled: boolean): number | undefined {
-    const { scaling } = this;
-    const { scales, objectiveWeight, map } = scaling;
-    const stages = this.program.plan.stageCount;
+  adapt(now: Totals, rest: Rest): number | undefined {
+    const { scaling, program } = this;
+    const { scales } = scaling;
+    const isOptimizing = program.get("objectiveWeight") > 0;
     this.firstObjective ??= now.objective;
-    let { groups, objective } = scales;
-    if (now.magnitude > OUTGROWN && (!map.groups.some(({ given }) => given) || settled)) {
-      const grown = scaling.magnitudes().map((size, group) => (!map.groups[group].given && size > 2 * groups[group] ? size : groups[group]));
-      if (grown.some((size, group) => size !== groups[group])) groups = grown;
-    }
-    const actual = Math.max(Math.abs(now.objective), now.leverage / objectiveWeight);
-    if (now.leverage > OBJECTIVE_DRIFT * stages) objective = now.leverage / objectiveWeight;
-    else if (settled && this.program.get("objectiveWeight") > 0) objective = this.shrunk(actual);
-    if (groups === scales.groups && objective === scales.objective) return undefined;
+    const objective = isOptimizing ? this.objectiveFor(now, rest) : scales.objective;
+    const mayShrink = rest === "ended" || objective < scales.objective;
+    const groups = mayShrink || now.magnitude > OUTGROWN ? this.groupsFor(mayShrink) : scales.groups;
+    if (objective === scales.objective && groups.every((scale, group) => scale === scales.groups[group]))
+      return undefined;
 
     const factor = scales.objective / objective;
-    this.scaleMultipliers(this.program.get("objectiveWeight") > 0 ? factor : 1);
+    this.scaleMultipliers(factor);
     scaling.use({ groups, objective, rows: scaling.rowScales(groups) });
     return factor;
   }
 
   /** Whether the unknowns or the objective have left all reason. A solve that is `stuck` needs less evidence. */
   hasRunAway(now: Totals, stuck = false): boolean {
-    const fall = ((this.firstObjective ?? 0) - now.objective) / this.first.objective;
+    const first = this.firstObjective ?? 0;
+    const fall = (first - now.objective) / Math.max(this.first.objective, Math.abs(first));
     if (!(fall > 10) || now.violation > 1e-4) return false;
     return fall > (stuck ? 1e8 : RUNAWAY_SIZE ** 2) || this.scaling.scales.groups.some((scale) => scale > RUNAWAY_SIZE);
   }
 
-  private shrunk(actual: number): number {
+  private groupsFor(mayShrink: boolean): number[] {
+    const { map, scales } = this.scaling;
+    return this.scaling.magnitudes().map((size, group) => {
+      const scale = scales.groups[group];
+      if (map.groups[group].given) return scale;
+      if (size > (OUTGROWN / 2) * scale) return size;
+      const least = size > VANISHING * scale ? size : Math.max(size, 1);
+      return mayShrink && size > ROUNDING * scale && OVERSIZED * least < scale ? least : scale;
+    });
+  }
+
+  private objectiveFor(now: Totals, rest: Rest): number {
     const { scaling, program } = this;
     const { objective, groups } = scaling.scales;
-    const wanted = Math.max(actual, LEAST_SHARE_OF_FIRST * Math.min(1, this.first.objective));
-    if (OBJECTIVE_DRIFT * wanted > objective) return objective;
+    const leverage = now.leverage / scaling.objectiveWeight;
+    if (leverage > OBJECTIVE_DRIFT * objective) return leverage;
+    const wanted = Math.max(
+      Math.abs(now.objective),
+      leverage,
+      LEAST_SHARE_OF_FIRST * Math.min(1, this.first.objective),
+    );
+    if (rest === "moving" || OBJECTIVE_DRIFT * wanted > objective) return objective;
     const { quadratic } = scaling.objectiveChange((stage, j) =>
-      Math.sqrt(Math.abs(program.records.get(stage, "point", j)) * groups[scaling.map.kinds[program.records.kindOf[stage]].unknowns[j]]),
+      Math.sqrt(
+        Math.abs(program.records.get(stage, "point", j)) *
+          groups[scaling.map.kinds[program.records.kindOf[stage]].unknowns[j]],
+      ),
     );
     const allowed = Math.max(wanted, objective / LARGEST_SHRINK, LEAST_SHARE_OF_CURVATURE * quadratic);
     return OBJECTIVE_DRIFT * allowed > objective ? objective : allowed;

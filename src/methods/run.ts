@@ -58,6 +58,7 @@ export class Run {
     const countOf = (name: "multipliers" | "boundMultipliers"): number =>
       records.offsets(name)[plan.stageCount] - records.offsets(name)[start.stage];
     this.conditions = countOf("multipliers") + countOf("boundMultipliers");
+    program.set("curvatureWeight", 1);
     this.rescaling = new Rescaling(program, scaling);
     this.lastLook = performance.now();
   }
@@ -68,7 +69,11 @@ export class Run {
   }
 
   error(now: Totals): number {
-    return Math.max(now.violation, now.localViolation, Math.max(now.dualError, now.complementarity) / this.dualScale(now));
+    return Math.max(
+      now.violation,
+      now.localViolation,
+      Math.max(now.dualError, now.complementarity) / this.dualScale(now),
+    );
   }
 
   /** Logs the point and ranks it. Returns the limit that ends the solve there, if any. */

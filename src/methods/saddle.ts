@@ -9,14 +9,19 @@ const FLAT = 1e-6;
 const INVERSE_ITERATIONS = 30;
 
 /** A last step that needed no damping to speak of has already shown that the problem is convex here. */
-export const mayBeSaddle = ({ length, damping }: { length: number; damping: Damping }): boolean => length === 0 || damping.value > FLAT;
+export const mayBeSaddle = ({ length, damping }: { length: number; damping: Damping }): boolean =>
+  length === 0 || damping.value > FLAT;
 
 /** Visits each unknown with its place in flat vectors of the gradient and of the step, and its reciprocal scale. */
-function eachUnknown({ records, start }: StagedProgram, visit: (inGradient: number, inStep: number, weight: number) => void): void {
+function eachUnknown(
+  { records, start }: StagedProgram,
+  visit: (inGradient: number, inStep: number, weight: number) => void,
+): void {
   const weights = records.kinds.map((kind) => records.readStatic(kind.weights));
   const [gradients, steps] = [records.offsets("gradient"), records.offsets("step")];
   for (let stage = start.stage; stage < records.stageCount; stage++) {
-    for (const [j, weight] of weights[records.kindOf[stage]].entries()) visit(gradients[stage] + j, steps[stage] + j, weight);
+    for (const [j, weight] of weights[records.kindOf[stage]].entries())
+      visit(gradients[stage] + j, steps[stage] + j, weight);
   }
 }
 
@@ -54,7 +59,10 @@ export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
     if (!(largest > 0)) return undefined;
   }
   const scaled = (factor: number): Totals => {
-    records.write("step", step.map((entry) => entry * factor));
+    records.write(
+      "step",
+      step.map((entry) => entry * factor),
+    );
     records.write("multiplierStep", 0);
     records.write("costateStep", 0);
     return program.measureStep();

@@ -63,6 +63,7 @@ export class StagedProgram {
     this.records = new Records(plan, this.processor.heap);
     this.start = this.processor.start;
     this.settings = indexOf(plan.layout.settings);
+    this.set("curvatureWeight", 1);
     this.totalsAt = plan.partitions.map(({ scratch }) => (scratch >>> 3) + indexOf(plan.layout.totals));
   }
 

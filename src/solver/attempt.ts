@@ -44,8 +44,9 @@ export function attempt(engine: Engine, options: SolveOptions): [Outcome, Snapsh
   const limits = limitsOf(options);
   let run = new Run(program, scaling, limits, began);
   let firstScales: readonly number[] = [];
-  const iterate = (beginning: Beginning): Status => {
+  const iterate = (beginning: Beginning, maxIterations: number): Status => {
     firstScales = scaling.scales.groups;
+    run = new Run(program, scaling, { ...limits, maxIterations }, began, run.iterations);
     return METHODS[options.method ?? "augmented-lagrangian"](run, beginning);
   };
   program.resetCounts();
@@ -54,18 +55,13 @@ export function attempt(engine: Engine, options: SolveOptions): [Outcome, Snapsh
   let status: Status | undefined;
   const barrier = options.warmStart && writeWarmStart(engine, conditions, options.warmStart);
   if (barrier) {
-    run = new Run(
-      program,
-      scaling,
-      { ...limits, maxIterations: Math.min(limits.maxIterations, MOST_WARM_ITERATIONS) },
-      began,
-    );
-    status = iterate({ barrier, isWarm: true });
-    const isFinal =
-      status === "optimal" || status === "time-limit" || run.wasStopped || run.iterations >= limits.maxIterations;
-    if (!isFinal) [status, run] = [undefined, new Run(program, scaling, limits, began, run.iterations)];
+    status = iterate({ barrier, isWarm: true }, Math.min(limits.maxIterations, MOST_WARM_ITERATIONS));
+    if (!(status === "optimal" || status === "time-limit" || run.wasStopped || run.iterations >= limits.maxIterations))
+      status = undefined;
   }
-  status ??= engine.startCold(conditions) ? iterate({ barrier: FIRST_BARRIER, isWarm: false }) : "evaluation-error";
+  status ??= engine.startCold(conditions)
+    ? iterate({ barrier: FIRST_BARRIER, isWarm: false }, limits.maxIterations)
+    : "evaluation-error";
 
   const end =
     status === "iteration-limit" || status === "time-limit" || status === "stalled"

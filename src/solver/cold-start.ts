@@ -8,6 +8,7 @@ import type { StagedProgram } from "../processors/program.ts";
 import type { Column, PhaseForm } from "../transcribe/form.ts";
 import { type Guess, guessesOf, guessOf } from "../transcribe/guess.ts";
 import type { Staging } from "../transcribe/staging.ts";
+import { relieveRows, withAuxiliaryScales } from "./auxiliaries.ts";
 import type { Conditions } from "./conditions.ts";
 
 export const FIRST_BARRIER = 0.1;
@@ -62,37 +63,6 @@ function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grid
   linkStages(program);
 }
 
-/** Raises each auxiliary control until its rows hold. Inner kinks come first, so a few rounds settle nested ones. */
-function relieveRows(program: StagedProgram, staging: Staging): void {
-  const { records } = program;
-  if (!staging.form.kinds.some(({ rows }) => rows.some(({ relief }) => relief.length))) return;
-  for (let round = 0; round < 3; round++) {
-    staging.forEach((stage, { rows, columns }) => {
-      const { sizes, slackOf, bounds } = records.kind(stage);
-      const raises = new Map<number, number>();
-      rows.forEach(({ relief, equality }, row) => {
-        const slack = sizes.unknowns + slackOf[row];
-        const value =
-          records.get(stage, "residuals", sizes.next + row) + (equality ? 0 : records.get(stage, "point", slack));
-        for (const { column, sign } of relief) {
-          const limit = equality
-            ? 0
-            : records.get(
-                stage,
-                "limits",
-                bounds.findIndex((bound) => bound.variable === slack && bound.sign === sign),
-              );
-          const j = columns.indexOf(column);
-          const isBounded = equality || bounds.some((bound) => bound.variable === slack && bound.sign === sign);
-          if (isBounded) raises.set(j, Math.max(raises.get(j) ?? 0, sign * (limit - value)));
-        }
-      });
-      for (const [j, raise] of raises) records.set(stage, "point", j, records.get(stage, "point", j) + raise);
-    });
-    program.linearize();
-  }
-}
-
 /** Leaves the start in the records, and returns a copy; undefined if the model is not finite there. */
 export function prepareColdStart(
   program: StagedProgram,
@@ -115,7 +85,7 @@ export function prepareColdStart(
   for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
   let now = settle(known.map((scale) => scale || 1));
   if (!isFinitePoint(now)) return undefined;
-  const groups = inferredScales(program, scaling.map, known);
+  const groups = withAuxiliaryScales(program, staging, scaling.map, inferredScales(program, scaling.map, known));
   if (groups.some((scale, group) => scale !== known[group])) now = settle(groups);
   relieveRows(program, staging);
   if (!isFinitePoint(now)) return undefined;
@@ -123,7 +93,7 @@ export function prepareColdStart(
   const { linear, quadratic } = scaling.objectiveChange(
     (stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]],
   );
-  const objective = Math.max(linear, 1e-2 * Math.abs(now.objective), SHARE_OF_CURVATURE * quadratic) || 1;
+  const objective = Math.max(linear, SHARE_OF_CURVATURE * quadratic) || Math.abs(now.objective) || 1;
   const scales = { groups, rows: scaling.rowScales(groups), objective };
   scaling.use(scales);
   matchSlacks(program);

@@ -128,7 +128,7 @@ function conflicts(engine: Engine): { misses: Finding[]; holds: Finding[] } {
     });
     rows.forEach(({ label, field, unit, role }, row) => {
       const weight = records.get(stage, "rowWeights", row);
-      if (role === "kink" || !weight) return;
+      if (role === "kink" || role === "norm" || !weight) return;
       const about = { phase, subject: label, place: placeOf(kind, field === "constraints"), unit };
       const force = Math.abs(records.get(stage, "multipliers", nextColumns.length + row)) / weight;
       largestMultiplier = Math.max(largestMultiplier, force);

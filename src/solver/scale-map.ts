@@ -12,7 +12,13 @@ export function scaleMapOf({ kinds }: Transcription): ScaleMap & { columns: Colu
     families.set(variable ?? group, siblings);
     siblings.push(group);
     const bound = Math.max(0, ...[min, max].filter(Number.isFinite).map(Math.abs));
-    return { given: entry?.scale, bound, isControl: role === "control" && kinds.length > 1, siblings, hasUnit: Boolean(variable?.unit) };
+    return {
+      given: entry?.scale,
+      bound,
+      isControl: role === "control" && kinds.length > 1,
+      siblings,
+      hasUnit: Boolean(variable?.unit),
+    };
   });
   return {
     columns,

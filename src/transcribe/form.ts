@@ -34,7 +34,7 @@ export interface Column {
 
 /** A constraint on one stage. An equality is node = 0. */
 export interface Row {
-  role: "constraint" | "pin" | "kink";
+  role: "constraint" | "pin" | "kink" | "norm";
   label: string;
   /** The model's field that it comes from. */
   field: string;

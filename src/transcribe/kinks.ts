@@ -11,12 +11,15 @@ import { withConditionalKinks } from "./conditional-kinks.ts";
 export interface Kink {
   size: Node;
   pieces: Node[];
+  /** The size of a norm is positive, and its one piece is norm² / size, which is smooth where the norm is not. */
+  isNorm?: boolean;
 }
 
 /** What is known of the inputs. */
 export interface InputFacts {
   varies(input: Node): boolean;
   sign(input: Node): Sign;
+  isHeldControl(input: Node): boolean;
 }
 
 const KINKS: ReadonlySet<string> = new Set(["abs", "max", "min"]);
@@ -35,6 +38,20 @@ export function piecesOf(graph: Graph, lifted: readonly Node[], kinks: readonly 
   return found;
 }
 
+/** With no constant term, so that it can vanish. */
+function isSumOfSquares(root: Node): boolean {
+  const terms = [root];
+  for (const { op, args } of terms) {
+    if (op === "add") terms.push(...args);
+    else if (op !== "mul") return false;
+    else if (args[0] !== args[1]) {
+      if (!args.some(({ value }) => value > 0)) return false;
+      terms.push(args[0].value > 0 ? args[1] : args[0]);
+    }
+  }
+  return true;
+}
+
 export class KinkLifter {
   /** The expression, with every kink as abs, max or min. */
   readonly root: Node;
@@ -48,6 +65,8 @@ export class KinkLifter {
     private readonly graph: Graph,
     private readonly facts: InputFacts,
     expression: Node,
+    /** In a cost, a norm of held controls is lifted too: a coast arc rests on its tip. */
+    liftsNorms = false,
   ) {
     this.root = withConditionalKinks(graph, expression);
     for (const node of reachable([this.root])) {
@@ -56,7 +75,12 @@ export class KinkLifter {
       const [left, right] = args.map((arg) => this.kinked.has(arg));
       const isSum = op === "add" || op === "sub" || op === "neg";
       const leads = isSum ? left || right : op === "mul" ? left !== right : op === "div" && left && !right;
-      if (leads || (KINKS.has(op) && this.varying.has(node))) this.kinked.add(node);
+      const isNorm =
+        op === "sqrt" &&
+        liftsNorms &&
+        isSumOfSquares(args[0]) &&
+        [...inputsOf(args)].every((input) => facts.isHeldControl(input) || !facts.varies(input));
+      if (leads || ((KINKS.has(op) || isNorm) && this.varying.has(node))) this.kinked.add(node);
     }
   }
 
@@ -73,7 +97,7 @@ export class KinkLifter {
       if (!share) continue;
       const [a, b] = node.args;
       if (!this.kinked.has(node)) terms.push(graph.mul(share, node));
-      else if (KINKS.has(node.op)) terms.push(this.liftKink(node, share));
+      else if (KINKS.has(node.op) || node.op === "sqrt") terms.push(this.liftKink(node, share));
       else if (node.op === "mul") pass(this.kinked.has(a) ? a : b, graph.mul(share, this.kinked.has(a) ? b : a));
       else if (node.op === "div") pass(a, graph.div(share, b));
       else {
@@ -94,6 +118,12 @@ export class KinkLifter {
     return [[node, sign]];
   }
 
+  private liftNorm(norm: Node): Node {
+    const size = this.graph.input();
+    this.kinks.push({ size, pieces: [this.graph.div(norm.args[0], size)], isNorm: true });
+    return size;
+  }
+
   private liftKink(node: Node, weight: Node): Node {
     const { graph, facts } = this;
     const harmful = node.op === "min" ? -1 : 1;
@@ -104,6 +134,7 @@ export class KinkLifter {
     // v·|v| and its like are smooth as they stand.
     if (sign < 0 || (unknowns.length > 0 && (sign === 0 || unknowns.some((input) => own.has(input)))))
       return graph.mul(weight, node);
+    if (node.op === "sqrt") return graph.mul(weight, sign > 0 ? this.liftNorm(node) : node);
     // A fixed parameter may change its sign between solves, so only its harmful part is lifted.
     const lifted = sign > 0 ? facing : graph.apply("max", facing, 0);
     const pieces = this.branches(node, harmful).map(([piece, side]) => this.lift(piece, graph.mul(side, lifted)));

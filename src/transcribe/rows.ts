@@ -24,7 +24,6 @@ export const joined = (parts: readonly Part[]): Part => ({
 
 export interface RowFacts extends InputFacts {
   isFixedParameter(input: Node): boolean;
-  isHeldControl(input: Node): boolean;
 }
 
 /** One scalar of a constraint, as the user wrote it. */
@@ -44,19 +43,25 @@ export class RowMaker {
   ) {}
 
   cost(field: string, node: Node): Part {
-    const lifter = new KinkLifter(this.graph, this.facts, node);
+    const lifter = new KinkLifter(this.graph, this.facts, node, true);
     const costs = [{ field, node: lifter.lift(lifter.root) }];
     return { ...this.kinks(field, field, lifter.kinks), costs };
   }
 
   kinks(field: string, label: string, kinks: readonly Kink[]): Part {
     const { graph } = this;
-    const parts = kinks.map(({ size, pieces }): Part => {
-      const column: Column = { role: "auxiliary", label: `a kink in ${label}`, node: size, ...UNBOUNDED };
+    const parts = kinks.map(({ size, pieces, isNorm }): Part => {
+      const column: Column = {
+        role: "auxiliary",
+        label: `a kink in ${label}`,
+        node: size,
+        ...UNBOUNDED,
+        ...(isNorm && { min: 0 }),
+      };
       const rows = pieces.map((piece): Row => {
         const node = graph.sub(size, piece);
         return {
-          role: "kink",
+          role: isNorm ? "norm" : "kink",
           label: column.label,
           field,
           node,

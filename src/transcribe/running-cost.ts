@@ -23,10 +23,11 @@ export function integrateCost(
   length: Node,
 ): IntegratedCost {
   const withFraction: InputFacts = {
+    ...facts,
     varies: (input) => input !== flow.fraction && facts.varies(input),
     sign: (input) => (input === flow.fraction ? 1 : facts.sign(input)),
   };
-  const lifter = new KinkLifter(graph, withFraction, cost);
+  const lifter = new KinkLifter(graph, withFraction, cost, true);
   const lifted = lifter.lift(lifter.root);
   const integrated = states.slice(0, flow.increments.length - 1);
   const moving = inputsOf(lifter.kinks.flatMap(({ pieces }) => pieces));
@@ -45,10 +46,15 @@ export function integrateCost(
     const weight = flow.tableau.b[index % flow.tableau.b.length];
     if (weight === 0) return graph.zero;
     const place = pairs([...integrated, flow.fraction], [...point.states, point.fraction]);
-    lifter.kinks.forEach(({ size }, i) => {
+    lifter.kinks.forEach(({ size, isNorm }, i) => {
       const pieces = piecesAt[i](place);
       const key = pieces.map(({ id }) => id).join();
-      const kink = kinks.get(key) ?? { size: graph.input(), pieces };
+      const own = graph.input();
+      const kink = kinks.get(key) ?? {
+        size: own,
+        pieces: isNorm ? template(graph, pieces)([[size, own]]) : pieces,
+        isNorm,
+      };
       kinks.set(key, kink);
       place.push([size, kink.size]);
     });

@@ -1,1 +1,0 @@
-export const T: Record<string, number> = JSON.parse(process.env.T ?? "{}");
