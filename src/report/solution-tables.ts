@@ -16,7 +16,7 @@ const table = (caption: string, head: string[], rows: Table["rows"]): Table => (
 export function valueTable(tracks: readonly Track[]): Table {
   const rows = tracks.map(({ label, unit = "", stretches }) => {
     const values = stretches.flatMap((stretch) => stretch.values);
-    const [min, max] = extentOf(values);
+    const [min, max] = values.some(Number.isFinite) ? extentOf(values) : [Number.NaN, Number.NaN];
     const tidy = (value: number): number => (Math.abs(value) < NEGLIGIBLE * Math.max(-min, max) ? 0 : value);
     return [label, unit, ...[values[0], values[values.length - 1], min, max].map(tidy)];
   });

@@ -96,19 +96,18 @@ test("a reader that leaves early does not keep the files from being written", as
 });
 
 test.skipIf(process.platform === "win32")("Ctrl-C keeps the best point, though npx sends it twice", async () => {
-  // Each line of the log takes a while, so that the solve is long on any computer.
-  const before = `
-    const write = process.stdout.write.bind(process.stdout);
+  // Pauses before the first lines of the log let the watch begin, and then the signal arrive, on any computer.
+  const slow = `
+    const [write, pauses] = [process.stdout.write.bind(process.stdout), [150, 0, 2000, 300, 300, 300]];
     process.stdout.write = (text) => {
-      if (/^ +\\d+r? /.test(text)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
+      if (/^ +\\d/.test(text)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauses.shift() ?? 0);
       return write(text);
-    };`;
-  const more = `
-    controls: { force: { guess: 30 } },
-    runningCost: ({ force }) => Math.cosh(force),`;
-  const folder = folderWith({ "slow.ts": cart({ before, more }) });
+    };
+    export { default } from "./goddard.ts";`;
+  const goddard = readFileSync(new URL("../../problems/goddard.ts", import.meta.url));
+  const folder = folderWith({ "slow.ts": slow, "goddard.ts": goddard });
   const watch = (child, { stdout }) => {
-    if (child.killed || !/\n +6r? /.test(stdout)) return;
+    if (child.killed || !/\n +2r? /.test(stdout)) return;
     child.kill("SIGINT");
     setTimeout(() => child.kill("SIGINT"), 5);
   };
