@@ -32,8 +32,8 @@ export class CurvedSearch {
   private recent: Totals[] = [];
 
   constructor(
-    private readonly program: StagedProgram,
-    private readonly merit: Merit,
+    protected readonly program: StagedProgram,
+    protected readonly merit: Merit,
   ) {}
 
   /** Whether the last step was nearly a full, undamped Newton step, after which convergence is fast. */
@@ -85,7 +85,7 @@ export class CurvedSearch {
   }
 
   /** Accepts the trial point. If a derivative is not finite there, it backs up toward the last point. */
-  private advance(): Totals | undefined {
+  protected advance(): Totals | undefined {
     const { program } = this;
     let after = program.advance();
     program.set("remember", 0);
@@ -98,7 +98,7 @@ export class CurvedSearch {
   }
 
   /** Tries the point at this length, bending it while that helps. Returns the decrease over the predicted one. */
-  private bentTrial(length: number, reference: number, predicted: number): number {
+  protected bentTrial(length: number, reference: number, predicted: number): number {
     const { program, merit } = this;
     let trial = program.trial(length);
     for (let bends = 0, deviation = Infinity; ; bends++) {
