@@ -1,3 +1,4 @@
+export type { GuidanceOptions, GuidanceStatus, GuidanceUpdate, Guide, Measurement } from "./guidance/types.ts";
 export type { MethodName } from "./methods/methods.ts";
 export type { Iteration, Status } from "./methods/run.ts";
 export { atLeast, atMost, between, type Constraint, type ConstraintOptions, equal } from "./model/constraints.ts";
@@ -32,6 +33,7 @@ export type {
 } from "./solution/types.ts";
 export type { PhaseReplay, Verification, Violation } from "./solution/verify.ts";
 export type { CompileOptions, MethodOptions, SolveOptions } from "./solver/options.ts";
+export type { Direction, PhaseGains, Sensitivity } from "./solver/sensitivity.ts";
 export { compile, minimize, type Solver, solve } from "./solver/solver.ts";
 export type { ReadTableOptions, TableFileOptions } from "./table-files/options.ts";
 export { readTable, readTables } from "./table-files/read-table.ts";

@@ -35,7 +35,8 @@ export interface Limits {
 const NEARLY_FEASIBLE = 1e-6;
 
 export class Run {
-  /** The totals of the last point visited. */
+  /** The totals of the first and the last point visited. */
+  first?: Totals;
   last?: Totals;
   /** Whether `onIteration` asked for the end. */
   wasStopped = false;
@@ -96,6 +97,7 @@ export class Run {
     // Another iteration is started only if one like the last would end in time.
     const nextEnd = 2 * time - this.lastLook;
     this.lastLook = time;
+    this.first ??= now;
     this.last = now;
     this.wasStopped = verdict === false;
     if (this.wasStopped || this.iterations >= limits.maxIterations) return "iteration-limit";

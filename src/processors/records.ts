@@ -93,6 +93,13 @@ export class Records {
     this.heap[this.lanes[stage] + indexOf(this.kind(stage).fields[name]) + 2 * index] = value;
   }
 
+  /** Between two stages of one kind. */
+  copy(name: FieldName, from: number, to: number): void {
+    const { heap, lanes } = this;
+    const field = this.kind(from).fields[name];
+    for (let i = 0, at = indexOf(field); i < field.size; i++, at += 2) heap[lanes[to] + at] = heap[lanes[from] + at];
+  }
+
   /** One of a stage's matrices. The next call for that matrix and kind of stage reuses the result. */
   matrix(stage: number, name: MatrixName): SparseBlock {
     const blocks = this.matrices[name];

@@ -3,7 +3,7 @@ import type { CheckedPhase, Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { isList, isRecord } from "../model/fields.ts";
 import type { Column } from "../transcribe/form.ts";
-import { entryOf, type Snapshot, stageMultipliers } from "./snapshot.ts";
+import { entryOf, type Snapshot, type Span, spansOf, stageMultipliers } from "./snapshot.ts";
 import type { PhaseMultipliers, PhaseSolution, Series, Value } from "./types.ts";
 
 const firstColumn = (columns: readonly Column[], variable: Variable): number =>
@@ -48,33 +48,35 @@ export function parameterValues(snapshot: Snapshot): Record<string, Value> {
   return Object.fromEntries(values);
 }
 
-export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Value>): PhaseSolution[] {
-  const { staging, data } = snapshot;
-  let start = 0;
-  return staging.form.phases.map(({ phase: declared, states, durationData }, index) => {
-    const phase = declared as CheckedPhase;
-    const [grid, first] = [staging.grids[index], staging.starts[index]];
-    const duration =
-      durationData === undefined
-        ? (valueAt(snapshot, first, firstColumn(states, phase.duration), phase.duration) as number)
-        : data[durationData];
-    const time: number[] = [];
-    for (const s of grid) time.push(start + duration * s);
-    start += duration;
+/** The states and controls at each node of a span. */
+export function variableSeries(
+  snapshot: Snapshot,
+  { phase: index, stage, node: firstNode, grid }: Span,
+): Record<string, Series> {
+  const { columns, functions } = snapshot.staging.kindAt(index, firstNode);
+  const { states, controls } = snapshot.staging.form.phases[index].phase as CheckedPhase;
+  const series = [...states, ...controls].map((variable) => {
+    const column = firstColumn(columns, variable);
+    const last = grid.length - (column < functions.states.length ? 1 : 2);
+    const path: Value[] = [];
+    for (let node = 0; node < grid.length; node++)
+      path.push(valueAt(snapshot, stage + Math.min(node, last), column, variable));
+    return [variable.name, path];
+  });
+  return Object.fromEntries(series);
+}
 
-    const { columns } = staging.kindAt(index, 0);
-    const variables = [...phase.states, ...phase.controls];
-    const series = variables.map((variable) => {
-      const column = firstColumn(columns, variable);
-      const last = grid.length - (column < states.length ? 1 : 2);
-      const path: Value[] = [];
-      for (let node = 0; node < grid.length; node++)
-        path.push(valueAt(snapshot, first + Math.min(node, last), column, variable));
-      return [variable.name, path];
-    });
-    const units = Object.fromEntries(variables.flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
-    const solved = { name: phase.name, time, duration, values: Object.fromEntries(series), units };
-    addOutputs(phase, solved, parameters);
+export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Value>): PhaseSolution[] {
+  return spansOf(snapshot).map((span) => {
+    const { grid, start, duration } = span;
+    const phase = snapshot.staging.form.phases[span.phase].phase as CheckedPhase;
+    const time: number[] = [];
+    for (let node = 0; node < grid.length; node++) time.push(start + duration * grid[node]);
+    const units = Object.fromEntries(
+      [...phase.states, ...phase.controls].flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])),
+    );
+    const solved = { name: phase.name, time, duration, values: variableSeries(snapshot, span), units };
+    addOutputs(phase, solved, parameters, span.node);
     return solved;
   });
 }
@@ -117,9 +119,15 @@ export function outputsOf(phase: CheckedPhase, record: Record<string, Value>): R
 }
 
 /** Outputs run the user's JavaScript at every node, so they wait until one is read. */
-function addOutputs(phase: CheckedPhase, solved: PhaseSolution, parameters: Record<string, Value>): void {
+function addOutputs(
+  phase: CheckedPhase,
+  solved: PhaseSolution,
+  parameters: Record<string, Value>,
+  firstIndex: number,
+): void {
   if (!phase.functions.outputs) return;
-  const outputsAt = (node: number) => outputsOf(phase, recordAt(phase, solved, parameters, node));
+  const outputsAt = (node: number) =>
+    outputsOf(phase, { ...recordAt(phase, solved, parameters, node), k: firstIndex + node });
   let all: Record<string, Value>[] | undefined;
   for (const name of Object.keys(outputsAt(0))) {
     let series: Series | undefined;
@@ -134,10 +142,9 @@ function addOutputs(phase: CheckedPhase, solved: PhaseSolution, parameters: Reco
 
 export function phaseMultipliers(snapshot: Snapshot): PhaseMultipliers[] {
   const { staging, objectiveWeight } = snapshot;
-  return staging.grids.map((grid, index) => {
+  return spansOf(snapshot).map(({ phase: index, stage: first, node: firstNode, grid }) => {
     const { phase, states } = staging.form.phases[index];
-    const first = staging.starts[index];
-    const kinds = Array.from(grid, (_, node) => staging.kindAt(index, node));
+    const kinds = Array.from(grid, (_, node) => staging.kindAt(index, firstNode + node));
     const found = kinds.map((kind, node) => stageMultipliers(snapshot, first + node, kind));
     const named = (
       variables: readonly Variable[],

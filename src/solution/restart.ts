@@ -61,7 +61,7 @@ export function restartOf(snapshot: Snapshot): Restart {
         series.get(key)?.push(entryOf(snapshot, field, stage, i) / (field === "point" ? 1 : objectiveWeight));
       });
     }
-  });
+  }, snapshot.firstStage);
   staging.form.kinds.forEach((kind, index) => {
     const { columns, rows } = keysOf(kind);
     const own = phases[kind.phase].scales;
@@ -73,7 +73,7 @@ export function restartOf(snapshot: Snapshot): Restart {
   return {
     barrier: snapshot.barrier,
     objectiveScale: scales.objective,
-    phases: phases.map(({ scales, series }) => ({
+    phases: phases.slice(staging.phaseOf(snapshot.firstStage)).map(({ scales, series }) => ({
       scales: Object.fromEntries(scales),
       series: Object.fromEntries(series),
     })),

@@ -1,15 +1,13 @@
 import type { Scales } from "../methods/scaling.ts";
 import type { Column, StageKind } from "../transcribe/form.ts";
-import type { Staging } from "../transcribe/staging.ts";
+import type { Conditions, Grid, Staging } from "../transcribe/staging.ts";
 
 export const SNAPSHOT_FIELDS = ["point", "multipliers", "costates", "boundMultipliers"] as const;
 export type SnapshotField = (typeof SNAPSHOT_FIELDS)[number];
 
 /** A copy of the iterate at the end of a solve. It keeps no memory of the solver alive. */
-export interface Snapshot {
+export interface Snapshot extends Conditions {
   staging: Staging;
-  /** As in the solve's conditions. */
-  data: readonly number[];
   vectors: Record<SnapshotField, Float64Array>;
   /** Where each stage begins in each vector. */
   offsets: Record<SnapshotField, Uint32Array>;
@@ -23,6 +21,32 @@ export interface Snapshot {
 
 export const entryOf = ({ vectors, offsets }: Snapshot, field: SnapshotField, stage: number, index: number): number =>
   vectors[field][offsets[field][stage] + index];
+
+/** A phase, or what was left of it when the solve began. */
+export interface Span {
+  phase: number;
+  /** Its first node: as a stage of the problem, and as a node of the whole phase. */
+  stage: number;
+  node: number;
+  grid: Grid;
+  start: number;
+  duration: number;
+}
+
+export function spansOf(snapshot: Snapshot): Span[] {
+  const { staging, firstStage, grids, data } = snapshot;
+  const spans: Span[] = [];
+  for (let phase = staging.phaseOf(firstStage), start = snapshot.startTime; phase < grids.length; phase++) {
+    const { states, durationData } = staging.form.phases[phase];
+    const stage = Math.max(firstStage, staging.starts[phase]);
+    const node = stage - staging.starts[phase];
+    const column = states.findIndex(({ role }) => role === "duration");
+    const duration = column < 0 ? data[durationData as number] : entryOf(snapshot, "point", stage, column);
+    spans.push({ phase, stage, node, grid: grids[phase].subarray(node), start, duration });
+    start += duration;
+  }
+  return spans;
+}
 
 /** The multiplier, in the model's units, of each row and of each unknown's bounds in one stage; positive at an upper limit. */
 export function stageMultipliers(

@@ -4,7 +4,7 @@ import type { Status } from "../methods/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { parameterValues, phaseMultipliers, phaseSolutions, staticValues } from "./named-values.ts";
 import { restartOf } from "./restart.ts";
-import type { Snapshot } from "./snapshot.ts";
+import { type Snapshot, spansOf } from "./snapshot.ts";
 import { FORMAT, VERSION } from "./stored-form.ts";
 import { tableWarnings } from "./table-warnings.ts";
 import type {
@@ -93,10 +93,12 @@ export class Trajectory extends Solved implements Solution {
 
 /** A solution together with its model. */
 export function flownOf(solution: Solution): Flown {
-  const { staging, scales, scaledColumns } = Solved.snapshotOf(solution as Trajectory);
-  const model = staging.form.phases.map(({ phase }) => phase as CheckedPhase);
+  const snapshot = Solved.snapshotOf(solution as Trajectory);
+  const { staging, scales, scaledColumns } = snapshot;
+  const spans = spansOf(snapshot);
+  const model = spans.map(({ phase }) => staging.form.phases[phase].phase as CheckedPhase);
   const typicalSizes = new Map(scaledColumns.flatMap(({ entry }, i) => (entry ? [[entry, scales.groups[i]]] : [])));
-  return { model, phases: solution.phases, parameters: solution.parameters, typicalSizes };
+  return { model, phases: solution.phases, parameters: solution.parameters, firstIndex: spans[0].node, typicalSizes };
 }
 
 export class Minimum extends Solved implements StaticSolution {

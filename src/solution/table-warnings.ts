@@ -51,7 +51,7 @@ export function tableWarnings(snapshot: Snapshot): string[] {
   staging.forEach((stage, kind, node) => {
     const { uses, evaluate } = lookups.get(kind) as ReturnType<typeof lookupsOf>;
     if (!uses.length) return;
-    const grid = staging.grids[kind.phase];
+    const grid = snapshot.grids[kind.phase];
     const clock = kind.functions.stageData.length ? [node, grid[node], (grid[node + 1] ?? 1) - grid[node]] : [];
     const unknowns = kind.columns.map((_, j) => entryOf(snapshot, "point", stage, j));
     const places = [[...unknowns, ...clock, 0, ...data]];
@@ -65,6 +65,6 @@ export function tableWarnings(snapshot: Snapshot): string[] {
     for (const values of places.map(evaluate)) {
       for (const [i, { name, axis }] of uses.entries()) if (values[2 * i + 1]) note(kind, name, axis, values[2 * i]);
     }
-  });
+  }, snapshot.firstStage);
   return [...worst.values()].map(({ warning }) => warning);
 }

@@ -16,7 +16,7 @@ const MOST_WARM_ITERATIONS = 150;
 
 export function snapshotOf(
   { program, staging, scaling, scaledColumns }: Engine,
-  { data }: Conditions,
+  conditions: Conditions,
   barrier: number,
 ): Snapshot {
   const byField = <T>(make: (field: SnapshotField) => T) =>
@@ -26,8 +26,8 @@ export function snapshotOf(
     byField((field) => program.records.offsets(field)),
   ];
   return {
+    ...conditions,
     staging,
-    data,
     vectors,
     offsets,
     scales: scaling.scales,

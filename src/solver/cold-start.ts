@@ -34,7 +34,7 @@ function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grid
   const guesses = guessesOf(declared, new Map([...pins].map(([{ entry }, value]) => [entry as Entry, value])));
   const durationOf = ({ durationData, states }: PhaseForm, phase: number): number =>
     durationData === undefined
-      ? valueOf(states.find(({ role }) => role === "duration") as Column, phase, 0)
+      ? valueAt(states.find(({ role }) => role === "duration") as Column, phase, 0)
       : data[durationData];
   const paths = phases.map(() => new Map<Variable, (readonly number[])[]>());
   const pathOf = (variable: Variable, phase: number): (readonly number[])[] => {
@@ -43,7 +43,7 @@ function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grid
     paths[phase].set(variable, path);
     return path;
   };
-  const valueOf = (column: Column, phase: number, node: number): number => {
+  const valueAt = (column: Column, phase: number, node: number): number => {
     const { role, variable, entry, source } = column;
     const pinned = node === 0 ? entry?.initial : node === grids[phase].length - 1 ? entry?.final : undefined;
     const given = (node === 0 ? pins.get(column) : undefined) ?? prior?.(column, phase, node) ?? pinned;
@@ -51,14 +51,14 @@ function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grid
     if (variable) return pathOf(variable, phase)[node][variable.entries.indexOf(entry as Entry)];
     if (role === "start") return phases.slice(0, phase).reduce((sum, earlier, i) => sum + durationOf(earlier, i), 0);
     if (!source || (role === "held" && node === 0)) return 0;
-    if (role === "entering") return valueOf(source, phase + 1, 0);
+    if (role === "entering") return valueAt(source, phase + 1, 0);
     return role === "held"
-      ? valueOf(source, phase, node - 1)
-      : valueOf(source, phase, node + 1) - valueOf(source, phase, node);
+      ? valueAt(source, phase, node - 1)
+      : valueAt(source, phase, node + 1) - valueAt(source, phase, node);
   };
   program.records.write("point", 0);
   staging.forEach((stage, { columns, phase }, node) => {
-    for (let j = 0; j < columns.length; j++) program.records.set(stage, "point", j, valueOf(columns[j], phase, node));
+    for (let j = 0; j < columns.length; j++) program.records.set(stage, "point", j, valueAt(columns[j], phase, node));
   });
   linkStages(program);
 }

@@ -13,16 +13,9 @@ import {
   type StageKind,
   type Transcription,
 } from "../transcribe/form.ts";
-import type { Grid, Staging } from "../transcribe/staging.ts";
+import type { Conditions, Staging } from "../transcribe/staging.ts";
 
-export interface Conditions {
-  /** The values of the transcription's data. */
-  data: number[];
-  /** The stage at which the problem starts, and the values of its pinned states. */
-  firstStage: number;
-  pins: Map<Column, number>;
-  grids: readonly Grid[];
-}
+export type { Conditions };
 
 export function modelConditions({ form, grids }: Staging): Conditions {
   const pins = new Map<Column, number>();
@@ -30,7 +23,7 @@ export function modelConditions({ form, grids }: Staging): Conditions {
     const value = column.role === "held" ? 0 : column.entry?.initial;
     if (value !== undefined) pins.set(column, value);
   }
-  return { data: [...form.defaults], firstStage: 0, pins, grids };
+  return { data: [...form.defaults], firstStage: 0, pins, grids, startTime: 0, elapsed: 0 };
 }
 
 /** The rows of the first stage that nothing but pinned values enter. */
@@ -45,11 +38,11 @@ export function skippedRows(kind: StageKind, pins: Conditions["pins"]): number[]
 export function limitsOf(form: Transcription, kind: StageKind, data: readonly number[]): number[] {
   const { columns, functions } = kind;
   const ranged = kind.rows.filter(({ equality }) => !equality);
-  const valueOf = (node: Node): number => (isConstant(node) ? node.value : interpreter([node], form.data)(data)[0]);
+  const numberOf = (node: Node): number => (isConstant(node) ? node.value : interpreter([node], form.data)(data)[0]);
   const limits = functions.bounds.map(({ variable, sign }) => {
     const side = sign > 0 ? "min" : "max";
     const limit =
-      variable < columns.length ? columns[variable][side] : valueOf(ranged[variable - columns.length][side] as Node);
+      variable < columns.length ? columns[variable][side] : numberOf(ranged[variable - columns.length][side] as Node);
     return -sign * limit >= NO_LIMIT ? -sign * FAR_LIMIT : limit;
   });
   functions.bounds.forEach(({ variable, sign }, i) => {
@@ -57,7 +50,10 @@ export function limitsOf(form: Transcription, kind: StageKind, data: readonly nu
     if (limits[i] < upper) return;
     // Limits that meet leave a barrier no inside, so they are parted by less than any tolerance.
     const room = 1e-12 * (Math.abs(upper) || 1);
-    if (limits[i] === upper) return void limits.splice(i, 2, upper - room, upper + room);
+    if (limits[i] === upper) {
+      limits.splice(i, 2, upper - room, upper + room);
+      return;
+    }
     const { label, field } = ranged[variable - columns.length];
     const shown = upper === Infinity ? `the limit ${limits[i]}` : `the limits ${limits[i]} and ${upper}`;
     throw new ModelError(
@@ -67,20 +63,29 @@ export function limitsOf(form: Transcription, kind: StageKind, data: readonly nu
   return limits;
 }
 
+/** The bounds on a duration that is partly flown apply to what is left of it. */
+function lessElapsed({ columns, functions }: StageKind, limits: number[], elapsed: number): number[] {
+  return limits.map((limit, i) => {
+    const { variable, sign } = functions.bounds[i];
+    return columns[variable]?.role === "duration" ? Math.max(limit - elapsed, sign > 0 ? 0 : 1e-6 * limit) : limit;
+  });
+}
+
 /** Writes the data, the grids, the limits and the start. Returns the first stage's rows that are skipped. */
 export function writeConditions(
   program: StagedProgram,
   staging: Staging,
-  { data, firstStage, pins, grids }: Conditions,
+  { data, firstStage, pins, grids, elapsed }: Conditions,
 ): number[] {
   const { records, plan } = program;
   const { form } = staging;
   records.writeStatic(plan.layout.data, data);
   records.write("live", 1);
   for (let stage = 0; stage < firstStage; stage++) records.set(stage, "live", 0, 0);
+  const phase = staging.phaseOf(firstStage);
   records.writeByKind(
     "limits",
-    form.kinds.map((kind) => limitsOf(form, kind, data)),
+    form.kinds.map((kind) => lessElapsed(kind, limitsOf(form, kind, data), kind.phase === phase ? elapsed : 0)),
   );
   const release = (stage: number, kind: StageKind, isReleased: (variable: number) => boolean): void =>
     kind.functions.bounds.forEach(({ variable, sign }, i) => {
@@ -105,7 +110,6 @@ export function writeConditions(
     });
   }, firstStage);
 
-  const phase = staging.phaseOf(firstStage);
   const kind = staging.kindAt(phase, firstStage - staging.starts[phase]);
   const skipped = skippedRows(kind, pins);
   const { slackOf } = records.kind(firstStage);

@@ -51,9 +51,11 @@ export class Engine {
     readonly code: Code,
     grids: readonly Grid[],
     partitions: number,
+    /** Engines that share one can exchange iterates as they are. */
+    staging: Staging = new Staging(code.form, grids),
   ) {
     const { form, kernels, module, isShared } = code;
-    this.staging = new Staging(form, grids);
+    this.staging = staging;
     const plan = makePlan(
       kernels.layout,
       this.staging.runs,

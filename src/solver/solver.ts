@@ -1,4 +1,6 @@
 /** `compile`, `solve` and `minimize`. */
+import { createGuide, GUIDANCE_OPTIONS } from "../guidance/guidance.ts";
+import type { GuidanceOptions, Guide, Measurement } from "../guidance/types.ts";
 import { checkedProblem, checkedStatic } from "../model/check-model.ts";
 import { ModelError } from "../model/error.ts";
 import type { ValuesOf } from "../model/inference.ts";
@@ -19,17 +21,25 @@ import {
   SOLVE_OPTIONS,
   type SolveOptions,
 } from "./options.ts";
+import { type Direction, gainsAt, type PhaseGains, type Sensitivity, sensitivityAt } from "./sensitivity.ts";
 import { defaultThreads } from "./threads.ts";
 
 /** A compiled model, ready to be solved any number of times. */
 export interface Solver<M extends Model = Model> {
   solve(options?: SolveOptions): Solution<M>;
+  /** Solves once, and returns a guide that solves again from each measurement. Updates run on the caller's thread alone. */
+  guidance(options?: GuidanceOptions): Guide;
+  /** The feedback gains along an optimal solution of this solver, for each phase. */
+  gains(solution: Solution<M>): PhaseGains[];
+  /** The derivatives of an optimal solution of this solver along a change of its initial states and fixed parameters. */
+  sensitivity(solution: Solution<M>, direction: Direction): Sensitivity;
   /** Stops the worker threads. A solver that is never closed does not keep the process alive either. */
   close(): Promise<void>;
 }
 
 export class CompiledSolver<M extends Model = Model> implements Solver<M> {
   readonly engine: Engine;
+  private serial?: Engine;
   private state: "idle" | "solving" | "closed" = "idle";
 
   /** `defaults` has `partitions` filled in. */
@@ -60,26 +70,56 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
   }
 
   solve(options?: SolveOptions): Solution<M> {
-    if (this.state === "closed") throw new ModelError("This solver is closed. Compile the model again.");
-    if (this.state === "solving")
-      throw new ModelError("This solver is in the middle of a solve. Compile a second one to solve from onIteration.");
-    const given = checkOptions("solve", options, SOLVE_OPTIONS);
-    const merged = { ...this.defaults, ...given };
-    for (const name of ["initial", "parameters"] as const) {
-      if (given[name] && this.defaults[name])
-        Object.assign(merged, { [name]: { ...this.defaults[name], ...given[name] } });
-    }
-    this.state = "solving";
-    try {
-      return new Trajectory(...attempt(this.engine, merged)) as unknown as Solution<M>;
-    } finally {
-      if (this.state === "solving") this.state = "idle";
-    }
+    const merged = this.withDefaults(checkOptions("solve", options, SOLVE_OPTIONS));
+    return this.exclusively(() => new Trajectory(...attempt(this.engine, merged))) as unknown as Solution<M>;
+  }
+
+  guidance(options?: GuidanceOptions): Guide {
+    const merged = this.withDefaults(checkOptions("guidance", options, GUIDANCE_OPTIONS));
+    const guide = this.exclusively(() => createGuide(this.serialEngine, merged));
+    const update = guide.update.bind(guide);
+    return Object.assign(guide, { update: (measurement: Measurement) => this.exclusively(() => update(measurement)) });
+  }
+
+  gains(solution: Solution<M>): PhaseGains[] {
+    return this.exclusively(() => gainsAt(this.serialEngine, solution));
+  }
+
+  sensitivity(solution: Solution<M>, direction: Direction): Sensitivity {
+    return this.exclusively(() => sensitivityAt(this.serialEngine, solution, direction));
   }
 
   async close(): Promise<void> {
     this.state = "closed";
     await this.engine.program.crew?.close();
+  }
+
+  /** Feedback gains come only from a factorization in one partition. */
+  private get serialEngine(): Engine {
+    const { code, program, staging } = this.engine;
+    this.serial ??= program.plan.partitions.length === 1 ? this.engine : new Engine(code, staging.grids, 1, staging);
+    return this.serial;
+  }
+
+  private withDefaults<Options extends SolveOptions>(given: Options): Options {
+    const merged = { ...this.defaults, ...given };
+    for (const name of ["initial", "parameters"] as const) {
+      if (given[name] && this.defaults[name])
+        Object.assign(merged, { [name]: { ...this.defaults[name], ...given[name] } });
+    }
+    return merged;
+  }
+
+  private exclusively<Result>(use: () => Result): Result {
+    if (this.state === "closed") throw new ModelError("This solver is closed. Compile the model again.");
+    if (this.state === "solving")
+      throw new ModelError("This solver is in the middle of a solve. Compile a second one to solve from onIteration.");
+    this.state = "solving";
+    try {
+      return use();
+    } finally {
+      if (this.state === "solving") this.state = "idle";
+    }
   }
 }
 

@@ -23,7 +23,8 @@ const REGRIDDED = { barrier: 1e-3, margin: 1e-3 };
 /** Returns μ; undefined if the model is not finite at that start. */
 export function writeWarmStart(engine: Engine, conditions: Conditions, warmStart: WarmStart): number | undefined {
   const snapshot = warmStart instanceof Solved ? Solved.snapshotOf(warmStart) : undefined;
-  if (snapshot?.staging === engine.staging) return writeSnapshot(engine, conditions, snapshot);
+  if (snapshot?.staging === engine.staging && snapshot.grids === conditions.grids)
+    return writeSnapshot(engine, conditions, snapshot);
   return writeStored(engine, conditions, snapshot ? (warmStart as Solved).toJSON() : loadSolution(warmStart));
 }
 
@@ -32,7 +33,10 @@ export function writeSnapshot(engine: Engine, conditions: Conditions, snapshot: 
   scaling.use(snapshot.scales);
   for (const field of SNAPSHOT_FIELDS) program.records.write(field, snapshot.vectors[field]);
   program.records.write("estimates", snapshot.vectors.multipliers);
-  if (conditions.data.some((value, i) => value !== snapshot.data[i])) pushInside(program, "slacks", LEAST_MARGIN);
+  const movesLimits = [...engine.staging.form.fixedParameters].some(([{ entries }, first]) =>
+    entries.some((_, i) => conditions.data[first + i] !== snapshot.data[first + i]),
+  );
+  if (movesLimits) pushInside(program, "slacks", LEAST_MARGIN);
   pinFirstStage(engine, conditions);
   return snapshot.barrier;
 }

@@ -1,11 +1,25 @@
 /** Which stage is where: the phases' grids, laid end to end. */
-import type { StageKind, Transcription } from "./form.ts";
+import type { Column, StageKind, Transcription } from "./form.ts";
 
 /** A phase's nodes as shares of its duration, from 0 to 1. */
 export type Grid = Float64Array;
 
 export const evenGrid = (stages: number): Grid =>
   Float64Array.from({ length: stages + 1 }, (_, node) => (stages ? node / stages : 0));
+
+/** What can change from one solve to the next without new code. */
+export interface Conditions {
+  /** The values of the transcription's data. */
+  data: readonly number[];
+  /** The stage at which the problem starts, and the values of its pinned states. */
+  firstStage: number;
+  pins: ReadonlyMap<Column, number>;
+  /** In the first stage's phase, the grid and the duration cover only what is left from there on. */
+  grids: readonly Grid[];
+  /** The time at the first stage, and how much of its phase had passed by then. */
+  startTime: number;
+  elapsed: number;
+}
 
 /** A phase of n stages takes n + 1 places: its last node is a stage too. */
 export class Staging {
