@@ -1,4 +1,21 @@
+export { campaign } from "./campaign/declare.ts";
+export { choice, type Dispersion, normal, sweep, uniform } from "./campaign/dispersions.ts";
+export { runCampaign } from "./campaign/run.ts";
+export type {
+  Campaign,
+  CampaignOptions,
+  CampaignResult,
+  FlightCampaignSpec,
+  Progress,
+  Run,
+  SolveCampaignSpec,
+  Statistics,
+} from "./campaign/types.ts";
+export { flight } from "./flight/declare.ts";
+export { fly } from "./flight/fly.ts";
+export type { Disturbance, Flight, FlightResult, FlightSpec, FlightStatus, FlyOptions, Truth } from "./flight/types.ts";
 export type { GuidanceOptions, GuidanceStatus, GuidanceUpdate, Guide, Measurement } from "./guidance/types.ts";
+export type { HessianName } from "./hessians/choice.ts";
 export type { MethodName } from "./methods/methods.ts";
 export type { Iteration, Status } from "./methods/run.ts";
 export { atLeast, atMost, between, type Constraint, type ConstraintOptions, equal } from "./model/constraints.ts";

@@ -2,10 +2,13 @@
 /** The `apsis` command. Each subcommand declares its options here at once, and imports its work only when it runs. */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { addCampaign } from "./campaign.ts";
 import { addExamples } from "./examples.ts";
 import { EXIT, exitWhenFlushed, reportFailure, UsageError } from "./exit.ts";
+import { addFly } from "./fly.ts";
 import { addInit } from "./init.ts";
 import { addSolve } from "./solve.ts";
+import { addWorker } from "./worker.ts";
 
 const { version, description } = createRequire(import.meta.url)("apsis/package.json");
 
@@ -18,6 +21,9 @@ const program = new Command("apsis")
 addInit(program);
 addExamples(program);
 addSolve(program);
+addFly(program);
+addCampaign(program);
+addWorker(program);
 
 // A reader that leaves early, as `head` does, must not keep the files from being written.
 for (const stream of [process.stdout, process.stderr]) {

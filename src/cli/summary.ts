@@ -11,7 +11,7 @@ import { terminalPlots } from "./terminal-plots.ts";
 const MOST_ROWS = 40;
 
 /** Without the columns that are empty, such as that of units. */
-function printTable({ head, rows }: Table): void {
+export function printTable({ head, rows }: Table): void {
   if (rows.length === 0) return;
   const used = [...head.keys()].filter((i) => rows.some((row) => row[i] !== ""));
   const textOf = (cell: string | number): string => (typeof cell === "number" ? readable(cell, 7) : cell);
@@ -32,7 +32,7 @@ export function printTrajectory(flown: Flown): void {
   printTable(parameterTable(flown));
 }
 
-const printFigure = (label: string, value: string): void => print(`  ${label.padEnd(14)}${value}`);
+export const printFigure = (label: string, value: string): void => print(`  ${label.padEnd(14)}${value}`);
 
 export function printResult({ status, message, objective, violation, phases, stats }: Solution): void {
   const duration = phases.reduce((sum, phase) => sum + phase.duration, 0);

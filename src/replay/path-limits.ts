@@ -17,7 +17,7 @@ export const excessOf = ({ side, value, limit }: Reading): number => (side === "
 const numbersIn = (value: unknown): number[] =>
   isList(value) ? Array.from(value).flatMap(numbersIn) : [Number(value)];
 
-function addReadings(readings: Reading[], name: string, given: unknown): void {
+export function addReadings(readings: Reading[], name: string, given: unknown): void {
   if (given === undefined) return;
   if (Array.isArray(given)) {
     for (const [i, each] of given.entries()) addReadings(readings, `${name}[${i}]`, each);
