@@ -1,5 +1,10 @@
 import { augmentedLagrangian } from "./augmented-lagrangian.ts";
+import { multiplierMethod } from "./betts/multiplier-method.ts";
+import { penaltyMethod } from "./betts/penalty-method.ts";
+import { interiorPoint } from "./interior-point.ts";
+import { projectionRestoration } from "./projection-restoration.ts";
 import type { Run, Status } from "./run.ts";
+import { sqp } from "./sqp/sqp.ts";
 
 /** How a solve begins. The point, the multipliers and the scales are in the records, strictly inside the bounds. */
 export interface Beginning {
@@ -17,6 +22,11 @@ export type Method = (run: Run, beginning: Beginning) => Status;
 
 export const METHODS = {
   "augmented-lagrangian": augmentedLagrangian,
+  "interior-point": interiorPoint,
+  sqp,
+  penalty: penaltyMethod,
+  multiplier: multiplierMethod,
+  "projection-restoration": projectionRestoration,
 } satisfies Record<string, Method>;
 
 export type MethodName = keyof typeof METHODS;
