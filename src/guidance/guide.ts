@@ -62,7 +62,7 @@ export class RepeatedSolution implements Guide {
     private readonly options: GuidanceOptions,
   ) {
     const { form } = engine.staging;
-    const [outcome, snapshot] = attempt(engine, { ...options, timeLimitMs: Infinity });
+    const [outcome, snapshot] = attempt(engine, { ...options, maxIterations: undefined, timeLimitMs: Infinity });
     this.good = this.latest = new Plan(snapshot, () => outcome, snapshot.vectors.multipliers);
     this.needsCentering = outcome.status !== "optimal";
     this.nominal = this.good.solution;
@@ -218,7 +218,7 @@ export class RepeatedSolution implements Guide {
     this.latest = new Plan(
       snapshot,
       () => ({ ...outcome, message: message() }),
-      ending === "optimal" ? snapshot.vectors.multipliers : estimates,
+      ending === "optimal" ? snapshot.vectors.multipliers : isSettled ? estimates : program.records.read("estimates"),
       gains,
     );
     if (!isSettled && last.violation > Math.max(TOLERABLE_VIOLATION, first.violation)) return "last-good";

@@ -2,7 +2,7 @@ import type { Quantity } from "../model/constraints.ts";
 import type { Solution, Value } from "../solution/types.ts";
 import type { SolveOptions } from "../solver/options.ts";
 
-/** The options of a solve apply to the first plan, which is made at once and has no deadline. */
+/** The first plan is made at once, with no deadline. `maxIterations` (100) and `tolerance` (1e-6) are for each update. */
 export interface GuidanceOptions extends Omit<SolveOptions, "timeLimitMs"> {
   /** "shrinking" flies to the model's end; "receding" always looks the model's whole duration ahead. */
   horizon?: "shrinking" | "receding";

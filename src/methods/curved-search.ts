@@ -19,6 +19,9 @@ const HEAVY_CUT = 0.2;
 /** The merit's relative rounding error. */
 const NOISE = 1e-12;
 
+/** An undamped step of this relative size is either absurd or proof that a scale is too small. One trial tells which. */
+export const LEAP = 1e3;
+
 /** The longest share of a step that uses up no more than `most` of any gap. */
 export const reach = (use: number, most: number): number => Math.min(1, most / use);
 
@@ -58,10 +61,14 @@ export class CurvedSearch {
     const noise = NOISE * Math.max(1, Math.abs(here));
     const reference = this.recent.reduce((worst, point) => Math.max(worst, merit.at(point)), here) + noise;
     const kept = Math.min(0.01, Math.max(merit.barrier, error));
-    const first = Math.min(reach(step.gapUse, 1 - kept), this.box / step.stepSize);
+    const room = reach(step.gapUse, 1 - kept);
+    const mayLeap = this.damping.value === 0 && room * step.stepSize > LEAP;
+    const leaps = mayLeap && merit.at(program.trial(room)) - here < GOOD * Math.min(merit.predicted(step, room), 0);
+    const first = leaps ? room : Math.min(room, this.box / step.stepSize);
 
     for (let length = first; length > SHORTEST_SHARE * first; length *= CUT) {
       const quality = this.bentTrial(length, reference, Math.min(merit.predicted(step, length), 0) - noise);
+      if (!(quality > ACCEPTABLE) && program.isLate) break;
       if (!(quality > ACCEPTABLE)) continue;
       this.resize(length, first, length * step.stepSize, quality);
       // One z that would cross zero is held back alone, and does not hold the rest behind the point.
@@ -72,20 +79,20 @@ export class CurvedSearch {
     return undefined;
   }
 
-  /** Moves along a direction of negative curvature, if the merit then falls by more than rounding. */
-  escape(now: Totals, direction: Totals): Totals | undefined {
+  /** Moves along the direction in the records, with no box, if the merit then falls by more than rounding and `leastGain`. */
+  escape(now: Totals, direction: Totals, leastGain = 0): Totals | undefined {
     const here = this.merit.at(now);
     this.forget();
     this.program.set("dualLength", 0);
     for (let length = reach(direction.gapUse, 0.9); ; length *= CUT) {
       const predicted = this.merit.predicted(direction, length);
-      if (!(predicted < -100 * NOISE * Math.max(1, Math.abs(here)))) return undefined;
+      if (!(predicted < -Math.max(leastGain, 100 * NOISE * Math.max(1, Math.abs(here))))) return undefined;
       if (this.bentTrial(length, here, predicted) > FAIR) return this.advance();
     }
   }
 
   /** Accepts the trial point. If a derivative is not finite there, it backs up toward the last point. */
-  protected advance(): Totals | undefined {
+  advance(): Totals | undefined {
     const { program } = this;
     let after = program.advance();
     program.set("remember", 0);

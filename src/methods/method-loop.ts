@@ -7,7 +7,7 @@ import type { Beginning } from "./methods.ts";
 import type { Rest } from "./rescaling.ts";
 import { Restoration } from "./restoration.ts";
 import { isFinitePoint, type Run, type Status } from "./run.ts";
-import { mayBeSaddle, negativeCurvature } from "./saddle.ts";
+import { mayBeSaddle, negativeCurvature, undampedLeap } from "./saddle.ts";
 
 /** μ after a restoration or a saddle point, where the active bounds are no longer known. */
 const FRESH_BARRIER = 1e-2;
@@ -84,6 +84,7 @@ export abstract class MethodLoop<Posed extends Subproblem> {
     const { run, search } = this;
     const moved = search.move(this.now, step, run.error(this.now));
     this.now = moved ?? this.now;
+    if (!moved && run.program.isLate) return "time-limit";
     return !moved || this.watch.isJammed(moved, search.length, search.damping.value) ? this.recover() : undefined;
   }
 
@@ -128,15 +129,22 @@ export abstract class MethodLoop<Posed extends Subproblem> {
     return !this.isFresh && this.subproblem.isSolved(now, this.search.wasNewton) ? "settled" : "moving";
   }
 
-  /** The first-order conditions hold. That is the end, unless the objective curves down along the constraints. */
+  /** The first-order conditions hold. That is the end, unless the objective curves down, or a scale hides its slope. */
   private leaveSaddle(limit: Status | undefined): Status | undefined {
     const { run, search, subproblem, now } = this;
-    const direction = mayBeSaddle(search) ? negativeCurvature(run, now) : undefined;
-    if (!direction) return "optimal";
-    if (limit) return limit;
-    subproblem.weighFor(direction);
-    const moved = search.escape(now, direction);
+    const mayHideSlope = !this.beginning.isWarm && (search.length === 0 || search.damping.value > 0);
+    const along = (direction: Totals | undefined, leastGain: number): Totals | undefined => {
+      if (direction) subproblem.weighFor(direction);
+      return direction && search.escape(now, direction, leastGain);
+    };
+    const moved =
+      along(mayHideSlope ? undampedLeap(run) : undefined, 100 * run.limits.tolerance * run.program.plan.stageCount) ??
+      along(mayBeSaddle(search) ? negativeCurvature(run, now) : undefined, 0);
     if (!moved) return "optimal";
+    if (limit) {
+      run.visit(moved, { stage: "optimizing", barrier: subproblem.barrier, damping: 0, stepLength: 1 });
+      return limit;
+    }
     run.iterations++;
     this.now = moved;
     subproblem.setBarrier(Math.max(subproblem.barrier, FRESH_BARRIER));

@@ -17,6 +17,8 @@ const LEAST_SHARE_OF_CURVATURE = 1e-6;
 const LEAST_SHARE_OF_FIRST = 1e-2;
 /** The multipliers grow as the objective's scale shrinks, and their rounding errors with them. */
 const LARGEST_SHRINK = 1e4;
+/** An objective that is small only because the constraints do not hold says nothing of its size at the optimum. */
+const NEARLY_FEASIBLE = 1e-2;
 /** Beyond the largest limit that a model can state. */
 const RUNAWAY_SIZE = 1e20;
 
@@ -84,7 +86,7 @@ export class Rescaling {
       leverage,
       LEAST_SHARE_OF_FIRST * Math.min(1, this.first.objective),
     );
-    if (rest === "moving" || OBJECTIVE_DRIFT * wanted > objective) return objective;
+    if (rest === "moving" || now.violation > NEARLY_FEASIBLE || OBJECTIVE_DRIFT * wanted > objective) return objective;
     const { quadratic } = scaling.objectiveChange((stage, j) =>
       Math.sqrt(
         Math.abs(program.records.get(stage, "point", j)) *

@@ -7,7 +7,7 @@ import { CurvedSearch } from "./curved-search.ts";
 import { centerMultipliers } from "./interior.ts";
 import { Merit } from "./merit.ts";
 import type { Run, Status } from "./run.ts";
-import { negativeCurvature } from "./saddle.ts";
+import { negativeCurvature, undampedLeap } from "./saddle.ts";
 
 const [FIRST_BARRIER, LAST_BARRIER] = [0.1, 1e-7];
 /** At a least violation the dynamics are made this much stiffer, twice, so that what is missed is the user's own requirements. */
@@ -53,8 +53,7 @@ class Descent {
       if (this.now.violationSum <= target || this.now.violation <= run.limits.tolerance) return undefined;
       const isSolved = this.error <= 10 * merit.barrier || this.isStuck;
       const isLeast = isSolved && merit.barrier <= LAST_BARRIER && this.now.violationSum > 0.9 * this.weighed;
-      const down = isLeast && !this.isStuck ? negativeCurvature(run, this.now) : undefined;
-      const escaped = down && search.escape(this.now, down);
+      const escaped = isLeast ? this.escape() : undefined;
       if (isLeast && !escaped) return this.error <= NEARLY_STATIONARY ? "infeasible" : "stalled";
       if (escaped) [this.now, merit.barrier] = [escaped, FLATTENING.leastBarrier];
       else if (isSolved) merit.barrier = Math.max(LAST_BARRIER, Math.min(0.2 * merit.barrier, merit.barrier ** 1.5));
@@ -88,6 +87,17 @@ class Descent {
       break;
     }
     return "infeasible";
+  }
+
+  /** From a point that only looks like a least violation. */
+  private escape(): Totals | undefined {
+    const { run, search, merit, now } = this;
+    const penalty = (merit.rowStiffness * now.rowSquares + merit.dynamicStiffness * now.dynamicSquares) / 2;
+    const leap = undampedLeap(run);
+    const leapt = leap && search.escape(now, leap, 0.01 * penalty);
+    if (leapt) return run.rescaling.adapt(leapt, "moving") ? run.program.linearize() : leapt;
+    const down = this.isStuck ? undefined : negativeCurvature(run, now);
+    return down && search.escape(now, down);
   }
 
   private get error(): number {

@@ -60,6 +60,7 @@ export class Run {
       records.offsets(name)[plan.stageCount] - records.offsets(name)[start.stage];
     this.conditions = countOf("multipliers") + countOf("boundMultipliers");
     program.set("curvatureWeight", 1);
+    program.deadline = began + limits.timeLimitMs;
     this.rescaling = new Rescaling(program, scaling);
     this.lastLook = performance.now();
   }

@@ -1,16 +1,19 @@
-/** Tells a minimum from a saddle point, and finds the way down from a saddle. */
+/** Tells a minimum from a point that only looks like one, and finds the way down from there. */
 import type { Totals } from "../kernels/figures.ts";
 import type { StagedProgram } from "../processors/program.ts";
+import { LEAP } from "./curved-search.ts";
 import { Damping } from "./damping.ts";
 import type { Run } from "./run.ts";
 
 /** Scaled curvature above the negative of this is rounding. */
 const FLAT = 1e-6;
 const INVERSE_ITERATIONS = 30;
+/** Just enough to factor where an unknown appears nowhere. */
+const NO_DAMPING = 1e-30;
 
 /** A last step that needed no damping to speak of has already shown that the problem is convex here. */
 export const mayBeSaddle = ({ length, damping }: { length: number; damping: Damping }): boolean =>
-  length === 0 || damping.value > FLAT;
+  length === 0 || damping.value > FLAT || damping.wasApproximate;
 
 /** Visits each unknown with its place in flat vectors of the gradient and of the step, and its reciprocal scale. */
 function eachUnknown(
@@ -33,6 +36,7 @@ function eachUnknown(
 export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
   const { program } = run;
   const { records } = program;
+  program.approximation?.measure();
   const damping = new Damping();
   damping.floor = FLAT * run.dualScale(now);
   if (!damping.convexify(program, () => program.factorNewton()) || !damping.wasRaised) return undefined;
@@ -70,4 +74,15 @@ export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
   const downhill = scaled(1 / largest);
   const chosen = downhill.slope + downhill.estimateSlope > 0 ? scaled(-1 / largest) : downhill;
   return chosen.curvature < 0 ? chosen : undefined;
+}
+
+/**
+ * An unknown whose scale is far too small has a scaled gradient that passes any tolerance, and damping holds it still.
+ * Newton's step does not depend on scales, so it shows this. Returns its totals if it leaves the scales far behind.
+ */
+export function undampedLeap({ program }: Run): Totals | undefined {
+  const damping = new Damping();
+  damping.floor = NO_DAMPING;
+  const step = damping.convexify(program, () => program.factorNewton()) ? program.newtonStep() : undefined;
+  return step && step.stepSize > LEAP ? step : undefined;
 }

@@ -12,6 +12,8 @@ export interface ScaleGroup {
   /** The largest magnitude among its bounds, or 0. */
   bound: number;
   isControl: boolean;
+  /** Whether the user gave it a guess. */
+  isGuessed: boolean;
   /** The groups of the other entries of its vector. */
   siblings: number[];
   /** Whether they are known to be in one unit. */

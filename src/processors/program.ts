@@ -33,6 +33,16 @@ const TOTAL = numbered(TOTALS);
 /** Runs one command on every partition, in place of the usual way. For measurements. */
 export type Dispatcher = (command: number, processor: Processor) => void;
 
+/** Supplies the Hessian where the generated code has no second derivatives. */
+export interface HessianSource {
+  /** After each linearization. */
+  complete(): void;
+  /** Puts the true Hessian, by differences, into the records, until the next linearization. */
+  measure(): void;
+  /** Drops what it has learned. */
+  forget(): void;
+}
+
 /**
  * A staged program as a method sees it: collective operations on the point in its records.
  * Each returns totals over the stages, which are added in the partitions' order whatever thread made them.
@@ -45,8 +55,11 @@ export class StagedProgram {
   factorizations = 0;
   trials = 0;
   readonly commandMs = new Float64Array(COMMAND_NAMES.length);
+  /** The time, by `performance.now`, past which searches give up. */
+  deadline = Infinity;
   crew?: Crew;
   dispatcher?: Dispatcher;
+  approximation?: HessianSource;
   readonly processor: Processor;
   private readonly settings: number;
   private readonly totalsAt: number[];
@@ -70,6 +83,10 @@ export class StagedProgram {
   /** The stages from the start onward. */
   get stageCount(): number {
     return this.plan.stageCount - this.start.stage;
+  }
+
+  get isLate(): boolean {
+    return performance.now() > this.deadline;
   }
 
   get(name: Setting): number {
@@ -165,6 +182,8 @@ export class StagedProgram {
     if (this.dispatcher) this.dispatcher(command, this.processor);
     else if (this.crew && !(evaluates && this.callbacks.length)) this.crew.run(command, this.processor);
     else for (let i = 0; i < this.totalsAt.length; i++) this.processor.execute(command, i);
+    if (this.approximation && (command === COMMAND.linearize || command === COMMAND.advance))
+      this.approximation.complete();
     this.commandMs[command] += performance.now() - began;
   }
 

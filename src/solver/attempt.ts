@@ -46,6 +46,7 @@ export function attempt(engine: Engine, options: SolveOptions): [Outcome, Snapsh
   let firstScales: readonly number[] = [];
   const iterate = (beginning: Beginning, maxIterations: number): Status => {
     firstScales = scaling.scales.groups;
+    program.approximation?.forget();
     run = new Run(program, scaling, { ...limits, maxIterations }, began, run.iterations);
     return METHODS[options.method ?? "augmented-lagrangian"](run, beginning);
   };
@@ -76,6 +77,7 @@ export function attempt(engine: Engine, options: SolveOptions): [Outcome, Snapsh
     violation: end.violation,
     tolerance: limits.tolerance,
     firstScales,
+    wasStopped: run.wasStopped,
   };
   const snapshot = snapshotOf(engine, conditions, run.barrier || FIRST_BARRIER);
   const report = {

@@ -89,12 +89,14 @@ export function skipWarnings(engine: Engine, { firstStage, pins, data }: Conditi
   const warning = (subject: string, miss: number, unit?: string): string =>
     `${inPhase(staging.form, kind.phase, `${subject} is violated by ${withUnit(miss, unit)} at the first node`, true)}, where the values are pinned, so it is skipped there.`;
   const limits = scaling.skippedRows.length ? limitsOf(staging.form, kind, data) : [];
-  const rows = scaling.skippedRows.flatMap((row) => {
-    const miss = missOf(engine, firstStage, row, (i) => limits[i]);
-    return miss > 1e-9 * scaling.scales.rows[program.records.kindOf[firstStage]][row]
-      ? warning(kind.rows[row].label, miss, kind.rows[row].unit)
-      : [];
-  });
+  // A constraint with kinks has several rows, and the worst speaks for it.
+  const worst = new Map<string, number>();
+  for (const row of scaling.skippedRows) {
+    const [miss, { label }] = [missOf(engine, firstStage, row, (i) => limits[i]), kind.rows[row]];
+    const rounding = 1e-9 * scaling.scales.rows[program.records.kindOf[firstStage]][row];
+    if (miss > (worst.get(label) ?? rounding)) worst.set(label, miss);
+  }
+  const rows = [...worst].map(([label, miss]) => warning(label, miss));
   const bounds = [...pins].flatMap(([{ label, min, max, variable }, value]) =>
     value < min || value > max
       ? warning(`the bound on ${label}`, Math.max(min - value, value - max), variable?.unit)
@@ -197,6 +199,8 @@ export interface Ending {
   violation: number;
   tolerance: number;
   firstScales: readonly number[];
+  /** Whether `onIteration` asked for the end. */
+  wasStopped: boolean;
 }
 
 export function messageOf(engine: Engine, conditions: Conditions, ending: Ending): string {
@@ -214,7 +218,7 @@ export function messageOf(engine: Engine, conditions: Conditions, ending: Ending
     case "unbounded":
       return `Unbounded: the objective has fallen to ${ending.objective.toExponential(1)}, and ${runaways(engine, ending.firstScales)}. Add a bound or a cost.`;
     case "iteration-limit":
-      return `Stopped by the iteration limit ${after}. ${standing()}`;
+      return `Stopped ${ending.wasStopped ? "on request" : "by the iteration limit"} ${after}. ${standing()}`;
     case "time-limit":
       return `Stopped by the time limit ${after}. ${standing()}`;
     case "stalled":

@@ -16,6 +16,7 @@ export function scaleMapOf({ kinds }: Transcription): ScaleMap & { columns: Colu
       given: entry?.scale,
       bound,
       isControl: role === "control" && kinds.length > 1,
+      isGuessed: Boolean(variable?.guess),
       siblings,
       hasUnit: Boolean(variable?.unit),
     };
