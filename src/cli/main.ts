@@ -2,6 +2,7 @@
 /** The `apsis` command. Each subcommand declares its options here at once, and imports its work only when it runs. */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { addBench } from "./bench.ts";
 import { addCampaign } from "./campaign.ts";
 import { addExamples } from "./examples.ts";
 import { EXIT, exitWhenFlushed, reportFailure, UsageError } from "./exit.ts";
@@ -21,6 +22,7 @@ const program = new Command("apsis")
 addInit(program);
 addExamples(program);
 addSolve(program);
+addBench(program);
 addFly(program);
 addCampaign(program);
 addWorker(program);
