@@ -45,7 +45,7 @@ export async function withFilesRead<Result>(work: () => Promise<Result>): Promis
 
 /** A file and all that it imports, except installed packages. */
 async function sourcesOf(file: string): Promise<string[]> {
-  const { build } = require("esbuild") as typeof import("esbuild");
+  const { build, stop } = require("esbuild") as typeof import("esbuild");
   const folder = dirname(file);
   const { metafile } = await build({
     entryPoints: [file],
@@ -59,6 +59,8 @@ async function sourcesOf(file: string): Promise<string[]> {
     metafile: true,
     logLevel: "silent",
   });
+  // Or each thread would keep a process of its own for the whole campaign.
+  await stop();
   // An import attribute is listed after the file's name.
   return Object.keys(metafile.inputs).map((path) => resolve(folder, path.replace(/ with \{.*\}$/, "")));
 }

@@ -30,10 +30,7 @@ async function loadCampaign(file: string): Promise<CheckedCampaign> {
 
 function compiled({ spec }: CheckedCampaign): Promise<Solver> {
   if ("model" in spec) return compile(spec.model, { ...spec.options, threads: 1 });
-  const { guidance } = checkedFlight(spec.flight).spec;
-  // The pool already has a thread on each core. The partitions keep the bits of a flight on several threads.
-  const partitions = guidance?.partitions ?? guidance?.threads;
-  return compileFlight(checkedFlight(spec.flight, { guidance: { threads: 1, partitions } }));
+  return compileFlight(checkedFlight(spec.flight));
 }
 
 const variablesOf = ({ phases, parameters }: CheckedProblem) => [

@@ -27,7 +27,10 @@ interface CommonSpec {
 
 export interface SolveCampaignSpec<M extends Model = Model> extends CommonSpec {
   model: M;
-  options?: Pick<CompileOptions, "stages" | "method" | "tolerance" | "maxIterations" | "timeLimitMs" | "warmStart">;
+  options?: Pick<
+    CompileOptions,
+    "stages" | "hessian" | "method" | "tolerance" | "maxIterations" | "timeLimitMs" | "warmStart"
+  >;
   measure?(solution: Solution<M>): Measures;
 }
 

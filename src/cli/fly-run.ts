@@ -24,6 +24,8 @@ async function loadFlight(path: string): Promise<Flight> {
 }
 
 function optionsOf(flags: FlyFlags, { spec, truth }: CheckedFlight): FlyOptions {
+  if (flags.threads || flags.partitions)
+    throw new UsageError("Guidance runs on one thread. Leave out --threads and --partitions.");
   const { seed, duration, latency, feedback, horizon, deadline } = flags;
   const [parameters, states] = [fixedParametersOf(truth).variables, firstStatesOf(truth).variables];
   const variables = [...parameters, ...states];

@@ -50,7 +50,10 @@ export function addFly(program: Command): void {
     .option("--horizon <kind>", "shrinking (default) or receding")
     .option("--duration <t>", "when the simulation stops", positiveNumber)
     .option("--deadline <time>", "for each update, by the clock: 5ms", milliseconds);
-  withSolverOptions(command)
+  // Guidance runs on one thread.
+  for (const option of withSolverOptions(command).options)
+    if (["threads", "partitions"].includes(option.name())) option.hideHelp();
+  command
     .option("--out <file>", "write the trajectory as .csv, or everything as .json (may be repeated)", collected)
     .option("--report <file.html>", "write a page of plots that works offline")
     .option("--json", "print the result as JSON and nothing else")

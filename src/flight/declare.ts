@@ -1,9 +1,10 @@
 /** `flight`, and the checks of its fields. */
+import { GUIDANCE_OPTIONS } from "../guidance/guidance.ts";
 import { checkedProblem, isModel, notAModel } from "../model/check-model.ts";
 import type { CheckedProblem, Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields, checkOptionalText, entriesOf, isList, isRecord, member, wrongValue } from "../model/fields.ts";
-import { COMPILE_OPTIONS, checkOptions } from "../solver/options.ts";
+import { checkOptions } from "../solver/options.ts";
 import { entriesFor } from "../solver/overrides.ts";
 import { checkOverrides, firstStatesOf, fixedParametersOf, statesOf, variableNamed } from "./named.ts";
 import { checkSeed } from "./random.ts";
@@ -14,7 +15,7 @@ const FLIGHT = Symbol.for("apsis.flight");
 
 const TIMES = ["period", "freeze", "duration", "latency"];
 const CHANGEABLE = ["guidance", ...TIMES, "truth", "disturbances", "noise", "feedback", "inform", "seed"];
-const GUIDANCE_OPTIONS = [...COMPILE_OPTIONS.filter((name) => name !== "timeLimitMs"), "horizon", "deadlineMs"];
+const GUIDANCE_FIELDS = [...GUIDANCE_OPTIONS, "stages", "hessian"];
 
 export interface CheckedFlight {
   spec: FlightSpec;
@@ -61,8 +62,8 @@ const place = (field: string): string => `In the flight, ${field}`;
 function checked(spec: FlightSpec): CheckedFlight {
   checkOptionalText(place("name"), spec.name);
   if (!isModel(spec.model)) throw notAModel(place("model"), spec.model);
-  checkFields(place("guidance"), spec.guidance ?? {}, GUIDANCE_OPTIONS);
-  const { stages, parameters, initial } = checkOptions("guidance", spec.guidance, GUIDANCE_OPTIONS);
+  checkFields(place("guidance"), spec.guidance ?? {}, GUIDANCE_FIELDS);
+  const { stages, parameters, initial } = checkOptions("guidance", spec.guidance, GUIDANCE_FIELDS);
   const model = checkedProblem(spec.model, stages);
   checkOverrides(place("guidance.parameters"), parameters, fixedParametersOf(model));
   checkOverrides(place("guidance.initial"), initial, firstStatesOf(model));

@@ -8,15 +8,11 @@ import { quantile } from "./quantile.ts";
 import type { FlightResult } from "./types.ts";
 
 export function compileFlight({ spec: { model, guidance } }: CheckedFlight): Promise<Solver> {
-  return compile(model, {
-    stages: guidance?.stages,
-    threads: guidance?.threads ?? 1,
-    partitions: guidance?.partitions,
-  });
+  return compile(model, { stages: guidance?.stages, hessian: guidance?.hessian, threads: 1 });
 }
 
 function guidanceOptionsOf({ spec }: CheckedFlight): GuidanceOptions {
-  const { stages: _stages, threads: _threads, partitions: _partitions, ...options } = spec.guidance ?? {};
+  const { stages: _stages, hessian: _hessian, ...options } = spec.guidance ?? {};
   return options;
 }
 
@@ -67,8 +63,8 @@ export async function flyChecked(flight: CheckedFlight): Promise<FlightResult> {
   try {
     const result = simulate(flight, solver);
     // The first plan also pays for the engine's warming up, which would flatter the updates.
-    const { method, tolerance, maxIterations, parameters, initial } = guidanceOptionsOf(flight);
-    result.timing.coldSolveMs = solver.solve({ method, tolerance, maxIterations, parameters, initial }).stats.solveMs;
+    const { method, tolerance, parameters, initial } = guidanceOptionsOf(flight);
+    result.timing.coldSolveMs = solver.solve({ method, tolerance, parameters, initial }).stats.solveMs;
     return result;
   } finally {
     await solver.close();

@@ -28,8 +28,7 @@ export interface FlightSpec {
   name?: string;
   /** What the guidance plans with. Its costs, targets and limits also judge the flight. */
   model: Model;
-  /** One thread by default, so that the result does not depend on the machine's cores. */
-  guidance?: GuidanceOptions & Pick<CompileOptions, "stages" | "threads" | "partitions">;
+  guidance?: GuidanceOptions & Pick<CompileOptions, "stages" | "hessian">;
   /** The time between updates, in all phases or in each. By default, a stage of the first plan. */
   period?: number | readonly number[];
   /** No update is made with less than this left of a phase. Half a period by default. */

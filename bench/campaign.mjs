@@ -1,0 +1,90 @@
+// Dispersed landings on the local pool and on a queue. Run "npm run build" first.
+//   node bench/campaign.mjs [scaling] [queue] [--runs 1000]
+// scaling: two local workers against one, beside what two threads give on a loop that only spins.
+// queue:   two queue workers, one of them killed halfway, against the local pool, run for run.
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { availableParallelism, cpus, loadavg, tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { isDeepStrictEqual, parseArgs } from "node:util";
+import { Worker } from "node:worker_threads";
+import { runCampaign } from "apsis";
+import { hasRedis, startRedis, startWorker } from "../test/campaign/processes.mjs";
+import { withoutTimes } from "../test/campaign/support.mjs";
+
+const LANDINGS = fileURLToPath(new URL("../problems/flights/landings.ts", import.meta.url));
+const TARGET = 0.85;
+const SPIN_MS = 1500;
+const SPIN = `
+  const { parentPort, workerData } = require("node:worker_threads");
+  let [rounds, x] = [0, 1];
+  for (const end = performance.now() + workerData; performance.now() < end; rounds++)
+    for (let i = 0; i < 1e5; i++) x = (Math.imul(x, 1664525) + 1013904223) | 0;
+  parentPort.postMessage({ rounds, x });`;
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { runs: { type: "string", default: "1000" } },
+});
+const parts = positionals.length > 0 ? positionals : ["scaling", "queue"];
+if (parts.some((part) => part !== "scaling" && part !== "queue")) throw new Error("The parts are scaling and queue.");
+const runs = Number(values.runs);
+
+async function spin(threads) {
+  const spinners = Array.from({ length: threads }, () => new Worker(SPIN, { eval: true, workerData: SPIN_MS }));
+  const reports = await Promise.all(spinners.map((spinner) => once(spinner, "message")));
+  return reports.reduce((sum, [{ rounds }]) => sum + rounds, 0);
+}
+
+/** The time includes starting the threads and compiling the model in each. */
+async function timed(label, options) {
+  const began = performance.now();
+  const result = await runCampaign(LANDINGS, { runs, ...options });
+  const seconds = (performance.now() - began) / 1000;
+  console.log(`${label}: ${seconds.toFixed(1)} s, ${(runs / seconds).toFixed(1)} landings a second`, result.statuses);
+  return { ...result, seconds };
+}
+
+async function scaling(two) {
+  const one = await timed("one local worker", { workers: 1 });
+  const [alone, together] = [await spin(1), await spin(2)];
+  const [gain, ideal] = [one.seconds / two.seconds, together / alone];
+  console.log(
+    `Two workers are ${gain.toFixed(2)} times as fast as one, and two spinning threads ${ideal.toFixed(2)} times: ` +
+      `${((100 * gain) / ideal).toFixed(0)}% of what the cores give (target ${100 * TARGET}%).`,
+  );
+  compare(one, two);
+}
+
+function compare(result, local) {
+  const expected = withoutTimes(local.runs);
+  const same = withoutTimes(result.runs).filter((run) => isDeepStrictEqual(run, expected[run.index])).length;
+  console.log(`${same} of ${runs} runs are the same, to the bit, as on two local workers.`);
+  if (same !== runs) process.exitCode = 1;
+}
+
+async function queue(local) {
+  const folder = mkdtempSync(join(tmpdir(), "apsis-bench-"));
+  const results = join(folder, "landings.jsonl");
+  const redis = await startRedis();
+  const workers = [startWorker(LANDINGS, redis.url), startWorker(LANDINGS, redis.url)];
+  try {
+    await Promise.all(workers.map((worker) => worker.says(/Serving/)));
+    const onProgress = ({ done }) => done === Math.floor(runs / 2) && workers[0].stop("SIGKILL");
+    compare(await timed("two queue workers, one killed halfway", { queue: redis.url, results, onProgress }), local);
+    const lines = readFileSync(results, "utf8").trimEnd().split("\n").slice(1);
+    const distinct = new Set(lines.map((line) => JSON.parse(line).index)).size;
+    console.log(`In the results file, ${runs - distinct} are lost and ${lines.length - distinct} doubled.`);
+    if (distinct !== runs || lines.length !== runs) process.exitCode = 1;
+  } finally {
+    await Promise.all([...workers, redis].map((process) => process.stop()));
+    rmSync(folder, { recursive: true });
+  }
+}
+
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}, load ${loadavg()[0]}`);
+const local = await timed("two local workers", { workers: 2 });
+if (parts.includes("scaling")) await scaling(local);
+if (parts.includes("queue"))
+  await (hasRedis ? queue(local) : console.log("Skipped the queue: there is no redis-server."));
