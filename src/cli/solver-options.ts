@@ -9,6 +9,7 @@ export interface SolverFlags {
   threads?: number;
   partitions?: number;
   method?: MethodName;
+  hessian?: CompileOptions["hessian"];
   tolerance?: number;
   maxIterations?: number;
   set?: Assignments;
@@ -23,12 +24,13 @@ export function withSolverOptions(command: Command): Command {
     .option("--threads <n>", "threads that share the work (default: by size and cores)", count)
     .option("--partitions <n>", "fixes the result to the bit on any number of threads", count)
     .option("--method <name>", "augmented-lagrangian (default), interior-point, sqp, …")
+    .option("--hessian <name>", "exact, bfgs, sr1, gauss-newton or structured-secant")
     .option("--tolerance <x>", "of the scaled first-order conditions (default: 1e-8)", fraction)
     .option("--max-iterations <n>", "stop there with the best point (default: 1000)", wholeNumber);
 }
 
 export function compileOptionsOf(flags: SolverFlags): CompileOptions {
-  const { stages, threads, partitions, method, tolerance, maxIterations, set, initial } = flags;
+  const { stages, threads, partitions, method, hessian, tolerance, maxIterations, set, initial } = flags;
   const parameters = set as CompileOptions["parameters"];
-  return { stages, threads, partitions, method, tolerance, maxIterations, parameters, initial };
+  return { stages, threads, partitions, method, hessian, tolerance, maxIterations, parameters, initial };
 }

@@ -2,7 +2,7 @@
 import type { Graph, Node, Opaque } from "../graph/graph.ts";
 import type { StageFunctions } from "../graph/stage.ts";
 import { type Kernel, kernel, type Workshop } from "./block.ts";
-import { derivativeKernels, valueKernels } from "./evaluation.ts";
+import { derivativeKernels, type StandIn, valueKernels } from "./evaluation.ts";
 import { allocateCarry, type Carry, factorRecord } from "./factor-record.ts";
 import { SETTINGS, type Setting, TOTALS } from "./figures.ts";
 import { exportBackwardLoop, exportForwardLoop, exportPairLoop } from "./loops.ts";
@@ -48,6 +48,8 @@ export interface BuildOptions {
   partitioned: boolean;
   /** The most operations to write out in a straight line; past it, loops are both faster and quicker to compile. */
   mostUnrolled?: number;
+  /** For each kind of stage, if the code is to have no second derivatives. */
+  standIns?: readonly StandIn[];
 }
 
 const MOST_UNROLLED = 12000;
@@ -80,7 +82,7 @@ export function buildKernels(
     const record = new Allocator(RECORD);
     const fields = allocateFields(record, stage);
     const outputs = scratch.field(sizes.next + sizes.rows + 1);
-    const evaluation = { workshop, stage, fields, outputs, mostUnrolled };
+    const evaluation = { workshop, stage, fields, outputs, mostUnrolled, standIn: options.standIns?.[index] };
     const [objectiveWeight, curvatureWeight] = [setting("objectiveWeight"), setting("curvatureWeight")];
     const { kernels: derivatives, ...matrices } = derivativeKernels(evaluation, record, {
       objectiveWeight,

@@ -11,6 +11,14 @@ import { unrolledFlow } from "./flow-unrolled.ts";
 import type { Allocator, Field } from "./memory.ts";
 import { allocateMatrix, type KindLayout, type RecordFields } from "./record.ts";
 
+/** Takes the place of a stage's second derivatives. The Hessian gets a slot of its own at each of `slots`. */
+export interface StandIn {
+  slots: { row: number; column: number }[];
+  /** What the code puts there for a unit weight of the cost outside the flow, and the same within the flow. */
+  direct: Term[];
+  local?: PointDerivatives;
+}
+
 /** What both kernels need to know. */
 export interface Evaluation {
   workshop: Workshop;
@@ -20,6 +28,7 @@ export interface Evaluation {
   outputs: Field;
   /** A flow that would take more operations than this to write out runs in loops. */
   mostUnrolled: number;
+  standIn?: StandIn;
 }
 
 const unknownsOf = (stage: StageFunctions): Node[] => [...stage.states, ...stage.controls];
@@ -86,7 +95,7 @@ export function derivativeKernels(
   const kernels: Kernel[] = [];
   let flowed: FlowResults = { end: [], jacobian: [], hessian: [] };
   if (flow) {
-    const local = pointDerivatives(graph, flow, unknowns);
+    const local = evaluation.standIn?.local ?? pointDerivatives(graph, flow, unknowns);
     if (unrolledSize(graph, flow, local) <= mostUnrolled || !local.used.length) {
       flowed = unrolledFlow(graph, flow, unknowns, local, adjointOf(block));
     } else {
@@ -109,6 +118,19 @@ export function derivativeKernels(
   block.store(outputs, allOutputs(graph, stage, flowed.end));
   const jacobian = keep(rowsOf(allRows, 0, equations));
   const costGradient = keep(rowsOf(allRows, equations, equations + 1));
-  const hessian = keep(combined(graph, [...flowed.hessian, ...direct.hessian(weightsOf(block).slice(integrated))]));
+  const fill = ({ slots, direct: unweighted }: StandIn) => {
+    const weight = block.scalar(weights.objectiveWeight);
+    const known = [...flowed.hessian, ...unweighted.map((term) => ({ ...term, node: graph.mul(weight, term.node) }))];
+    const nodes = new Map(combined(graph, known).map(({ row, column, node }) => [`${row} ${column}`, node]));
+    const stored = slots.map((slot) => ({ ...slot, offset: record.field(1).offset, value: 0 }));
+    block.storeMatrix(
+      stored,
+      slots.map(({ row, column }) => nodes.get(`${row} ${column}`) ?? graph.zero),
+    );
+    return stored;
+  };
+  const hessian = evaluation.standIn
+    ? fill(evaluation.standIn)
+    : keep(combined(graph, [...flowed.hessian, ...direct.hessian(weightsOf(block).slice(integrated))]));
   return { kernels: [...kernels, block.finish()], jacobian, costGradient, hessian };
 }

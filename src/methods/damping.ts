@@ -11,6 +11,8 @@ export class Damping {
   /** Whether the last factorization needed more than its first try. */
   wasRaised = false;
   floor = 0;
+  /** Whether the last factorization was of an approximate Hessian, which says nothing of the true one's convexity. */
+  wasApproximate = false;
   private lastNeeded = 0;
 
   get isHopeless(): boolean {
@@ -19,6 +21,7 @@ export class Damping {
 
   /** Factors with about the least θ that serves. False if none does. */
   convexify(program: StagedProgram, factor: () => boolean): boolean {
+    this.wasApproximate = program.approximation !== undefined;
     // Right after a failure, the floor would most likely fail again.
     const first = this.wasRaised ? Math.max(this.floor, this.lastNeeded / 3) : this.floor;
     for (this.value = first; this.value <= LARGEST; this.value = this.above(this.value)) {

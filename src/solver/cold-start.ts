@@ -90,6 +90,7 @@ export function prepareColdStart(
   relieveRows(program, staging);
   if (!isFinitePoint(now)) return undefined;
 
+  program.approximation?.measure();
   const { linear, quadratic } = scaling.objectiveChange(
     (stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]],
   );
