@@ -1,0 +1,92 @@
+// Apsis beside Fatrop and Ipopt with compiled models, on one thread. docs/performance.md gives the method.
+// Usage: npm run bench:peers -- [MODEL…] [--all] [--build-only] [--write]
+import { execFileSync } from "node:child_process";
+import { parseArgs } from "node:util";
+import { chosenModels, GALLERY, galleryModel, inRepository, internals } from "../support/internals.mjs";
+import { publish } from "../support/publish.mjs";
+import { CASADI_VERSION } from "../support/python.mjs";
+import { exportModel } from "./export.mjs";
+import { bestRun, built, GCC_VERSION, PEERS, TOLERANCE } from "./peer-runs.mjs";
+
+const { figure, geometricMean } = internals;
+
+/** gcc takes minutes over each of these, so they run only by name or with --all. */
+const SLOW_TO_COMPILE = ["chain"];
+const TITLES = { fatrop: "Fatrop", ipopt: "Ipopt" };
+const SCALING_MARKS = { none: "t", unknowns: "u", all: "a" };
+
+const flag = { type: "boolean" };
+const options = { all: flag, "build-only": flag, write: flag };
+const { values: flags, positionals } = parseArgs({ allowPositionals: true, options });
+
+function measure(name, exported, { folder, gcc }) {
+  const output = execFileSync(process.execPath, [inRepository("bench/peers/apsis-run.mjs"), name, TOLERANCE]);
+  const apsis = JSON.parse(output);
+  const runs = Object.fromEntries(PEERS.map((peer) => [peer, bestRun(peer, folder, exported, apsis.objective)]));
+  const ratioTo = (run) => (apsis.status === "optimal" && run?.agrees ? apsis.solveMs / run.solveMs : undefined);
+  const ratios = Object.fromEntries(PEERS.map((peer) => [peer, ratioTo(runs[peer])]));
+  const known = Object.values(ratios).filter(Boolean);
+  ratios.faster = known.length ? Math.max(...known) : undefined;
+  return { name, apsis, runs, ratios, gcc };
+}
+
+function peerCells(run, ratio, { objective }) {
+  if (!run) return ["fails", "", ""];
+  const note = run.objective < objective ? "lower optimum" : "higher optimum";
+  const ratioCell = ratio === undefined ? "" : figure(ratio, 2);
+  return [figure(run.solveMs), `${run.iterations} ${SCALING_MARKS[run.scaling]}`, run.agrees ? ratioCell : note];
+}
+
+const solveTable = (results) => [
+  ["model", "Apsis ms", "iter.", ...PEERS.flatMap((peer) => [`${TITLES[peer]} ms`, "iter.", "ratio"])],
+  ...results.map(({ name, apsis, runs, ratios }) => [
+    name,
+    apsis.status === "optimal" ? figure(apsis.solveMs) : apsis.status,
+    String(apsis.iterations),
+    ...PEERS.flatMap((peer) => peerCells(runs[peer], ratios[peer], apsis)),
+  ]),
+];
+
+const compileTable = (results) => [
+  ["model", "compile ms", "first solve ms", "C kB", "level", "gcc s", "compile / gcc"],
+  ...results.map(({ name, apsis, gcc: { kernels, fatrop } }) => [
+    name,
+    figure(apsis.compileMs),
+    figure(apsis.firstMs),
+    figure((kernels.bytes + fatrop.bytes) / 1000),
+    kernels.level,
+    figure(kernels.seconds + fatrop.seconds),
+    `${figure(apsis.compileMs / 10 / (kernels.seconds + fatrop.seconds), 2)}%`,
+  ]),
+];
+
+function verdict(results, peer) {
+  const title = TITLES[peer] ?? "the faster peer";
+  const compared = results.filter(({ ratios }) => ratios[peer]).sort((a, b) => b.ratios[peer] - a.ratios[peer]);
+  if (!compared.length) return [];
+  const mean = figure(geometricMean(compared.map(({ ratios }) => ratios[peer])), 2);
+  const worst = `${figure(compared[0].ratios[peer], 2)} (${compared[0].name})`;
+  return `Against ${title}: ${mean} of its time, by geometric mean over ${compared.length} models; at worst ${worst}.`;
+}
+
+const defaults = flags.all ? GALLERY : GALLERY.filter((name) => !SLOW_TO_COMPILE.includes(name));
+const [results, leftOut] = [[], []];
+for (const name of chosenModels(positionals, defaults)) {
+  const exported = await exportModel(await galleryModel(name));
+  if (!exported) {
+    leftOut.push(name);
+    continue;
+  }
+  const library = built(name, exported);
+  if (flags["build-only"]) continue;
+  console.error(`Timing ${name}`);
+  results.push(measure(name, exported, library));
+}
+
+if (!flags["build-only"]) {
+  const tools = `CasADi ${CASADI_VERSION}, gcc ${GCC_VERSION}`;
+  const notes = [...PEERS, "faster"].flatMap((peer) => verdict(results, peer));
+  if (leftOut.length) notes.push(`Left out for their tables: ${leftOut.join(", ")}.`);
+  publish("peers", [solveTable(results), ...notes], { write: flags.write, tools });
+  publish("compile", [compileTable(results)], { write: flags.write, tools });
+}
