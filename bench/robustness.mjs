@@ -10,6 +10,8 @@ const { CompiledSolver, compileChecked, guessesOf } = internals;
 const NOISE = 0.2;
 const TARGET = 0.95;
 const STAGE_FACTORS = [0.5, 4];
+/** Each of their stages reads one sample of a recording, so another count is another problem. */
+const WITH_FIXED_STAGES = ["flight-test"];
 /** Two objectives are one optimum if they agree to this share of their size, or of 0.1 if they are smaller. */
 const AGREEMENT = 1e-4;
 
@@ -50,7 +52,7 @@ async function trialsOf(name) {
     return { name, how, status, iterations, isSame };
   };
   const regridded = [];
-  for (const factor of STAGE_FACTORS) {
+  for (const factor of WITH_FIXED_STAGES.includes(name) ? [] : STAGE_FACTORS) {
     const stages = phasesOf(solver).map((phase) => Math.ceil(factor * phase.stages));
     regridded.push(trial(`${factor} × stages`, (await compileChecked(model, { ...solverOptions, stages })).solve()));
   }

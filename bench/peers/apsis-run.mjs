@@ -3,7 +3,7 @@ import { compile } from "apsis";
 import { galleryModel, internals } from "../support/internals.mjs";
 
 /** V8 needs a few hundred milliseconds to optimize the solver and its WebAssembly. */
-const WARM_UP_MS = 600;
+const WARM_UP_MS = 1000;
 const [BUDGET_MS, LEAST_REPEATS, MOST_REPEATS] = [400, 3, 200];
 
 const [name, tolerance] = process.argv.slice(2);

@@ -86,7 +86,7 @@ for (const name of chosenModels(positionals, defaults)) {
 if (!flags["build-only"]) {
   const tools = `CasADi ${CASADI_VERSION}, gcc ${GCC_VERSION}`;
   const notes = [...PEERS, "faster"].flatMap((peer) => verdict(results, peer));
-  if (leftOut.length) notes.push(`Left out for their tables: ${leftOut.join(", ")}.`);
+  if (leftOut.length) notes.push(`Left out for their tables or look-ups: ${leftOut.join(", ")}.`);
   publish("peers", [solveTable(results), ...notes], { write: flags.write, tools });
   publish("compile", [compileTable(results)], { write: flags.write, tools });
 }
