@@ -28,6 +28,12 @@ export class SparseBlock {
     for (let i = 0; i < stored.length; i++) values[stored[i]] = heap[record + indices[i]];
     return this;
   }
+
+  /** The reverse of `read`. Entries that are constant, or that share a slot, must have stayed so. */
+  write(heap: Float64Array, record: number): void {
+    const { values, stored, indices } = this;
+    for (let i = 0; i < stored.length; i++) heap[record + indices[i]] = values[stored[i]];
+  }
 }
 
 /** Where the blocks of one kind of stage are, in doubles, for the sweeps that are written as loops. */

@@ -63,3 +63,31 @@ export function centerMultipliers(program: StagedProgram, barrier: number): void
     });
   }
 }
+
+/** The μ of a solution that ends exactly on its active bounds. `leaveBounds` must come before a barrier starts from it. */
+export const ON_BOUNDS_BARRIER = 1.5e-10;
+/** Scaled: how far such a solution is moved at most, and the least gap from which a missing z is made up. */
+const [LARGEST_LIFT, LEAST_CENTERED_GAP] = [1e-9, 1e-1];
+
+/** Lifts each variable on a bound to about μ / z inside it, and gives each inactive bound a small z. */
+export function leaveBounds(program: StagedProgram): void {
+  const { records } = program;
+  const weights = records.kinds.map((kind) => records.readStatic(kind.weights));
+  for (let stage = program.start.stage; stage < records.stageCount; stage++) {
+    const { bounds, sizes, slackOf } = records.kind(stage);
+    bounds.forEach(({ variable, sign }, i) => {
+      const [limit, z] = [records.get(stage, "limits", i), records.get(stage, "boundMultipliers", i)];
+      const weight =
+        weights[records.kindOf[stage]][variable] ??
+        (records.get(stage, "rowWeights", slackOf.indexOf(variable - sizes.unknowns)) || 1);
+      const room =
+        bounds[i + sign]?.variable === variable ? Math.abs(records.get(stage, "limits", i + sign) - limit) : Infinity;
+      const lift = Math.max(Math.min(ON_BOUNDS_BARRIER / z, LARGEST_LIFT / weight), 1e-15 * Math.abs(limit));
+      const [gap, least] = [sign * (records.get(stage, "point", variable) - limit), Math.min(lift, room / 4)];
+      if (gap < least) records.set(stage, "point", variable, limit + sign * least);
+      const central = ON_BOUNDS_BARRIER / Math.max(gap, LEAST_CENTERED_GAP / weight);
+      records.set(stage, "boundMultipliers", i, Math.max(z, central));
+    });
+  }
+  linkStages(program);
+}

@@ -5,6 +5,7 @@ import { interiorPoint } from "./interior-point.ts";
 import { projectionRestoration } from "./projection-restoration.ts";
 import type { Run, Status } from "./run.ts";
 import { sqp } from "./sqp/sqp.ts";
+import { stabilizedLcl } from "./stabilized-lcl.ts";
 
 /** How a solve begins. The point, the multipliers and the scales are in the records, strictly inside the bounds. */
 export interface Beginning {
@@ -24,6 +25,7 @@ export const METHODS = {
   "augmented-lagrangian": augmentedLagrangian,
   "interior-point": interiorPoint,
   sqp,
+  "stabilized-lcl": stabilizedLcl,
   penalty: penaltyMethod,
   multiplier: multiplierMethod,
   "projection-restoration": projectionRestoration,

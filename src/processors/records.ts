@@ -107,6 +107,13 @@ export class Records {
     return blocks[this.kindOf[stage]].read(this.heap, this.lanes[stage]);
   }
 
+  /** Puts back the entries that `matrix` gave for this stage at an earlier point. */
+  restoreMatrix(stage: number, name: MatrixName, values: Float64Array): void {
+    const block = this.matrix(stage, name);
+    block.values.set(values);
+    block.write(this.heap, this.lanes[stage]);
+  }
+
   /** Static fields hold each number in both lanes. */
   writeStatic(field: Field, values: ArrayLike<number>): void {
     for (let i = 0, at = indexOf(field); i < values.length; i++, at += 2) this.heap[at] = this.heap[at + 1] = values[i];

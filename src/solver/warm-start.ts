@@ -1,5 +1,12 @@
 /** Puts an earlier solution into the records: as it is when it came from the same grids, else by name and by time. */
-import { centerMultipliers, linkStages, matchSlacks, pushInside } from "../methods/interior.ts";
+import {
+  centerMultipliers,
+  leaveBounds,
+  linkStages,
+  matchSlacks,
+  ON_BOUNDS_BARRIER,
+  pushInside,
+} from "../methods/interior.ts";
 import type { Scales } from "../methods/scaling.ts";
 import type { Entry } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
@@ -37,6 +44,7 @@ export function writeSnapshot(engine: Engine, conditions: Conditions, snapshot: 
     entries.some((_, i) => conditions.data[first + i] !== snapshot.data[first + i]),
   );
   if (movesLimits) pushInside(program, "slacks", LEAST_MARGIN);
+  if (snapshot.barrier === ON_BOUNDS_BARRIER) leaveBounds(program);
   pinFirstStage(engine, conditions);
   return snapshot.barrier;
 }
@@ -186,6 +194,7 @@ function writeStored(engine: Engine, conditions: Conditions, stored: StoredSolut
   pushInside(program, "unknowns", margin);
   pushInside(program, "slacks", margin);
   linkStages(program);
+  if (barrier === ON_BOUNDS_BARRIER) leaveBounds(program);
   records.write("estimates", records.read("multipliers"));
   return barrier;
 }

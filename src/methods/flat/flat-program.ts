@@ -122,9 +122,14 @@ export class FlatProgram {
 
   /** target += H·v */
   addCurvature(target: Vector, v: Vector): Vector {
-    if (!this.hasHessian) this.readMatrix("hessian", this.triangle, this.frame.weights, -1);
-    this.hasHessian = true;
+    if (!this.hasHessian) this.readHessian();
     return this.triangle.addSymmetricProduct(target, v);
+  }
+
+  /** The first product after a linearization does this by itself. */
+  readHessian(): void {
+    this.readMatrix("hessian", this.triangle, this.frame.weights, -1);
+    this.hasHessian = true;
   }
 
   /** `run.visit` for the point just linearized, which is also kept if it is the best so far. */
@@ -135,6 +140,7 @@ export class FlatProgram {
   ): Status | undefined {
     const limit = run.visit(now, figures);
     if (this.program.get("remember")) this.program.records.write("best", this.frame.buffer("point"));
+    this.program.set("remember", 0);
     return limit;
   }
 
@@ -172,7 +178,7 @@ export class FlatProgram {
     return at;
   }
 
-  private implyBoundMultipliers(within: number): void {
+  protected implyBoundMultipliers(within: number): void {
     const { x, lower, upper, stationarity, zLower, zUpper } = this;
     for (let j = 0; j < x.length; j++) {
       zLower[j] = x[j] - lower[j] <= within ? Math.max(stationarity[j], 0) : 0;

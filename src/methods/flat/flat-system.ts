@@ -18,16 +18,14 @@ export const HELD = 1e40;
 
 export class FlatSystem {
   private readonly diagonal: Vector;
-  /** By equation. */
-  private readonly give: Vector;
-  private readonly spare: Record<"forces" | "gradient" | "dx" | "changes" | "residuals" | "dy", Vector>;
+  /** D, by equation, as last factored. */
+  readonly give: Vector;
+  private readonly spare: Record<"forces" | "changes", Vector>;
 
   constructor(private readonly flat: FlatProgram) {
-    const [forces, gradient, dx] = [0, 1, 2].map(() => flat.variables());
-    const [changes, residuals, dy] = [0, 1, 2].map(() => flat.equations());
     this.diagonal = flat.variables();
     this.give = flat.equations();
-    this.spare = { forces, gradient, dx, changes, residuals, dy };
+    this.spare = { forces: flat.variables(), changes: flat.equations() };
   }
 
   /**
@@ -87,18 +85,6 @@ export class FlatSystem {
       const curvature = this.diagonal[slack];
       dx[slack] = curvature > 1 ? (dy[row] - gradient[slack]) / curvature : changes[row] - this.give[row] * dy[row];
     }
-  }
-
-  /** One round of iterative refinement of a solution for these right-hand sides. */
-  refine(gradient: Vector, residuals: Vector, dx: Vector, dy: Vector): void {
-    const { flat, spare, diagonal, give } = this;
-    for (let j = 0; j < dx.length; j++) spare.gradient[j] = gradient[j] + diagonal[j] * dx[j];
-    for (let i = 0; i < dy.length; i++) spare.residuals[i] = residuals[i] - give[i] * dy[i];
-    flat.jacobian.addTransposedProduct(flat.addCurvature(spare.gradient, dx), dy);
-    flat.jacobian.addProduct(spare.residuals, dx);
-    this.solve(spare.gradient, spare.residuals, spare.dx, spare.dy);
-    for (let j = 0; j < dx.length; j++) dx[j] += spare.dx[j];
-    for (let i = 0; i < dy.length; i++) dy[i] += spare.dy[i];
   }
 
   /** dy of a row whose linearized residual, with its slack unmoved, is `residual`. */

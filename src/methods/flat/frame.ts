@@ -104,9 +104,9 @@ export class Frame {
     this.write("point");
   }
 
-  readMultipliers(y: Vector, name: "multipliers" | "estimates" = "multipliers"): void {
+  readMultipliers(y: Vector): void {
     const { equationWeights, firstEquation } = this;
-    const stored = this.read(name);
+    const stored = this.read("multipliers");
     for (let i = 0; i < y.length; i++) y[i] = equationWeights[i] && stored[firstEquation + i] / equationWeights[i];
   }
 

@@ -15,21 +15,13 @@ export function largest(a: Vector): number {
   return most;
 }
 
-/** ‖a‖₁ */
-export function absoluteSum(a: Vector): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += Math.abs(a[i]);
-  return sum;
-}
-
 /** target = a + factor·b. The target may be either of them. */
 export function addScaled(target: Vector, a: Vector, factor: number, b: Vector): Vector {
   for (let i = 0; i < a.length; i++) target[i] = a[i] + factor * b[i];
   return target;
 }
 
-export const clamp = (value: number, least: number, most: number): number =>
-  value < least ? least : value > most ? most : value;
+export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(value, most));
 
 /** A list of entries. Each product adds to its target, and returns it. */
 export class SparseMatrix {

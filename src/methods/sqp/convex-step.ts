@@ -1,0 +1,66 @@
+/** The convex QP, which finds the active bounds: its convexification, its solution, and its elastic form. */
+import { Damping } from "../damping.ts";
+import { largest } from "../flat/vectors.ts";
+import { CentralPath } from "./central-path.ts";
+import { type QuadraticProgram, Step } from "./quadratic-program.ts";
+import { settleWorkingSet } from "./working-set.ts";
+
+/** A variable on its bound gets this many times θ, so that curvature behind a bound does not damp all the rest. */
+const ON_BOUND_DAMPING = 100;
+/** Rounds of the active-set iteration, before the central path is followed and after. */
+const ROUNDS = 3;
+/** Elastic constraints are this many times softer than those whose whole residual would use up the multipliers' room. */
+const ELASTIC_MARGIN = 10;
+
+export class ConvexStep {
+  /** The solution. Its working set is the guess for the next. */
+  readonly step: Step;
+  damping = new Damping();
+  private readonly exact: Step;
+  private path?: CentralPath;
+
+  constructor(private readonly qp: QuadraticProgram) {
+    [this.step, this.exact] = [new Step(qp.flat), new Step(qp.flat)];
+  }
+
+  /** As accurately as suits the outer `error`. False if there is no solution, or no time. */
+  solve(error: number): boolean {
+    const { qp, step, exact } = this;
+    const { mostChange } = qp;
+    if (!this.convexify()) return false;
+    if (settleWorkingSet(qp, step, ROUNDS) && largest(step.dy) <= mostChange) return true;
+    this.path ??= new CentralPath(qp);
+    if (!this.path.follow(step, error, mostChange)) {
+      // Multipliers that run away show that the linearized constraints are inconsistent.
+      qp.soften((ELASTIC_MARGIN * largest(qp.flat.residuals)) / mostChange);
+      if (!this.convexify() || !this.path.follow(step, error, Infinity)) return false;
+    }
+    exact.sides.set(step.sides);
+    if (settleWorkingSet(qp, exact, ROUNDS)) step.copy(exact);
+    return true;
+  }
+
+  /** Factors this QP again with the solution's working set held, for second-order corrections. */
+  factorAtSolution(): boolean {
+    this.pose();
+    return this.qp.factorHolding(this.step.sides);
+  }
+
+  private convexify(): boolean {
+    const { qp } = this;
+    return this.damping.convexify(qp.flat.program, () => {
+      this.pose();
+      return qp.factor(qp.proximal);
+    });
+  }
+
+  private pose(): void {
+    const { proximal, curvature, flat } = this.qp;
+    const { x, lower, upper } = flat;
+    const { value, floor } = this.damping;
+    const extra = ON_BOUND_DAMPING * (value - floor);
+    flat.program.set("damping", value);
+    for (let j = 0; j < x.length; j++)
+      proximal[j] = curvature[j] + (x[j] === lower[j] || x[j] === upper[j] ? extra : 0);
+  }
+}
