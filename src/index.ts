@@ -49,7 +49,7 @@ export type {
   StoredSolution,
 } from "./solution/types.ts";
 export type { PhaseReplay, Verification, Violation } from "./solution/verify.ts";
-export type { CompileOptions, MethodOptions, SolveOptions } from "./solver/options.ts";
+export type { AsyncOptions, CompileOptions, MethodOptions, SolveOptions } from "./solver/options.ts";
 export type { Direction, PhaseGains, Sensitivity } from "./solver/sensitivity.ts";
 export { compile, minimize, type Solver, solve } from "./solver/solver.ts";
 export type { ReadTableOptions, TableFileOptions } from "./table-files/options.ts";

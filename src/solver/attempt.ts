@@ -1,6 +1,6 @@
 /** One solve on an engine: its start, its method, and the report of its end. */
-import { type Beginning, METHODS } from "../methods/methods.ts";
-import { Run, type Status } from "../methods/run.ts";
+import { type Job, type JobResult, runJob } from "../methods/job.ts";
+import type { Beginning } from "../methods/methods.ts";
 import { SNAPSHOT_FIELDS, type Snapshot, type SnapshotField } from "../solution/snapshot.ts";
 import type { Outcome } from "../solution/types.ts";
 import { FIRST_BARRIER } from "./cold-start.ts";
@@ -37,54 +37,68 @@ export function snapshotOf(
   };
 }
 
-export function attempt(engine: Engine, options: SolveOptions): [Outcome, Snapshot] {
+/** The solve as a series of jobs, so that they can run on any thread. */
+export function* solveSteps(engine: Engine, options: SolveOptions): Generator<Job, [Outcome, Snapshot], JobResult> {
   const began = performance.now();
   const { program, scaling } = engine;
   const conditions = overridden(engine.code.form, engine.modelConditions, options);
-  const limits = limitsOf(options);
-  let run = new Run(program, scaling, limits, began);
+  const { tolerance, maxIterations, timeLimitMs } = limitsOf(options);
   let firstScales: readonly number[] = [];
-  const iterate = (beginning: Beginning, maxIterations: number): Status => {
+  const job = (beginning: Beginning, iterations: number, mostIterations: number): Job => {
     firstScales = scaling.scales.groups;
-    program.approximation?.forget();
-    run = new Run(program, scaling, { ...limits, maxIterations }, began, run.iterations);
-    return METHODS[options.method ?? "augmented-lagrangian"](run, beginning);
+    const limits = { tolerance, timeLimitMs, maxIterations: mostIterations };
+    return {
+      method: options.method ?? "augmented-lagrangian",
+      beginning,
+      limits,
+      iterations,
+      elapsedMs: performance.now() - began,
+    };
   };
   program.resetCounts();
   engine.impose(conditions);
 
-  let status: Status | undefined;
   const barrier = options.warmStart && writeWarmStart(engine, conditions, options.warmStart);
-  if (barrier) {
-    status = iterate({ barrier, isWarm: true }, Math.min(limits.maxIterations, MOST_WARM_ITERATIONS));
-    if (!(status === "optimal" || status === "time-limit" || run.wasStopped || run.iterations >= limits.maxIterations))
-      status = undefined;
-  }
-  status ??= engine.startCold(conditions)
-    ? iterate({ barrier: FIRST_BARRIER, isWarm: false }, limits.maxIterations)
-    : "evaluation-error";
+  const warm = barrier
+    ? yield job({ barrier, isWarm: true }, 0, Math.min(maxIterations, MOST_WARM_ITERATIONS))
+    : undefined;
+  const spent = warm?.iterations ?? 0;
+  let result: JobResult;
+  if (warm && (warm.status === "optimal" || warm.status === "time-limit" || warm.wasStopped || spent >= maxIterations))
+    result = warm;
+  else if (engine.startCold(conditions))
+    result = yield job({ barrier: FIRST_BARRIER, isWarm: false }, spent, maxIterations);
+  else
+    result = {
+      status: "evaluation-error",
+      iterations: spent,
+      barrier: 0,
+      wasStopped: false,
+      end: program.linearize(),
+      error: Number.NaN,
+    };
 
-  const end =
-    status === "iteration-limit" || status === "time-limit" || status === "stalled"
-      ? run.returnToBest()
-      : (run.last ?? program.linearize());
-  const { iterations } = run;
-  const ending = {
-    status,
-    iterations,
-    objective: end.objective,
-    error: run.error(end),
-    violation: end.violation,
-    tolerance: limits.tolerance,
-    firstScales,
-    wasStopped: run.wasStopped,
-  };
-  const snapshot = snapshotOf(engine, conditions, run.barrier || FIRST_BARRIER);
+  const { status, iterations, end } = result;
+  const snapshot = snapshotOf(engine, conditions, result.barrier || FIRST_BARRIER);
   const report = {
-    message: messageOf(engine, conditions, ending),
+    message: messageOf(engine, conditions, {
+      ...result,
+      objective: end.objective,
+      violation: end.violation,
+      tolerance,
+      firstScales,
+    }),
     warnings: skipWarnings(engine, conditions),
     violation: violationOf(engine),
   };
   const stats = { ...program.counts(), solveMs: performance.now() - began };
   return [{ status, objective: end.objective, iterations, stats, ...report }, snapshot];
+}
+
+/** A whole solve on the caller's thread. */
+export function attempt(engine: Engine, options: SolveOptions): [Outcome, Snapshot] {
+  const steps = solveSteps(engine, options);
+  let step = steps.next();
+  while (!step.done) step = steps.next(runJob(engine.program, engine.scaling, step.value, options.onIteration));
+  return step.value;
 }

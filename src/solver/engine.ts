@@ -1,5 +1,8 @@
 /** A model's generated code, and the memory and threads that run it on one set of grids. */
 import { makePlan } from "../halving/plan.ts";
+import { Approximation } from "../hessians/approximation.ts";
+import { chooseHessian, type HessianName, usesSquares } from "../hessians/choice.ts";
+import { standInFor } from "../hessians/stand-in.ts";
 import { buildKernels, type Kernels } from "../kernels/build.ts";
 import { createMemory } from "../kernels/wasm/module.ts";
 import { Scaling } from "../methods/scaling.ts";
@@ -10,6 +13,7 @@ import { type Grid, Staging } from "../transcribe/staging.ts";
 import { type ColdStart, prepareColdStart, writeColdStart } from "./cold-start.ts";
 import { type Conditions, modelConditions, writeConditions } from "./conditions.ts";
 import { scaleMapOf } from "./scale-map.ts";
+import { stageWork } from "./threads.ts";
 
 /** WebAssembly addresses have 32 bits, and the sweeps treat them as signed. */
 const MOST_BYTES = 2 ** 31;
@@ -22,19 +26,25 @@ export interface Code {
   kernels: Kernels;
   module: WebAssembly.Module;
   isShared: boolean;
+  hessian: HessianName;
 }
 
 export function generateCode(
   form: Transcription,
-  options: { sharedMemory: boolean; partitioned: boolean; mostUnrolled?: number },
+  options: { sharedMemory: boolean; partitioned: boolean; mostUnrolled?: number; hessian?: HessianName },
 ): Code {
+  const hessian = chooseHessian(form, options.hessian);
+  const standIns =
+    hessian === "exact"
+      ? undefined
+      : form.kinds.map(({ functions }) => standInFor(form.graph, functions, usesSquares(hessian)));
   const kernels = buildKernels(
     form.graph,
     form.kinds.map(({ functions }) => functions),
     form.data,
-    options,
+    { ...options, standIns },
   );
-  return { form, kernels, module: new WebAssembly.Module(kernels.bytes), isShared: options.sharedMemory };
+  return { form, kernels, module: new WebAssembly.Module(kernels.bytes), isShared: options.sharedMemory, hessian };
 }
 
 export class Engine {
@@ -59,7 +69,7 @@ export class Engine {
     const plan = makePlan(
       kernels.layout,
       this.staging.runs,
-      form.kinds.map(() => 1),
+      form.kinds.map((kind) => (partitions > 1 ? stageWork(kind) : 1)),
       partitions,
     );
     if (plan.bytes > MOST_BYTES) {
@@ -72,6 +82,7 @@ export class Engine {
       kernels.callbacks,
     );
     this.program.start.shift = PARTITION_SHIFT;
+    if (code.hessian !== "exact") this.program.approximation = new Approximation(this.program, code.hessian);
     const map = scaleMapOf(form);
     this.scaling = new Scaling(this.program, map);
     this.scaledColumns = map.columns;
@@ -81,6 +92,7 @@ export class Engine {
   impose(conditions: Conditions): void {
     if (conditions === this.imposed) return;
     this.imposed = undefined;
+    this.program.approximation?.forget();
     this.scaling.skippedRows = writeConditions(this.program, this.staging, conditions);
     this.imposed = conditions;
   }

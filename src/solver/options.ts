@@ -1,4 +1,5 @@
 /** The options of `compile`, `solve` and `minimize`, and their checks. */
+import { HESSIANS, type HessianName } from "../hessians/choice.ts";
 import { METHODS, type MethodName } from "../methods/methods.ts";
 import type { Iteration, Limits } from "../methods/run.ts";
 import type { Quantity } from "../model/constraints.ts";
@@ -29,14 +30,25 @@ export interface SolveOptions extends MethodOptions {
   parameters?: Record<string, Quantity>;
 }
 
+/** It changes the generated code, so a compiled solver keeps it. */
+export interface HessianOption {
+  /** Where second derivatives come from. By default they are exact, unless a black box makes that costly. */
+  hessian?: HessianName;
+}
+
 /** The options of a solve, given here, are the defaults of each. */
-export interface CompileOptions extends SolveOptions {
+export interface CompileOptions extends SolveOptions, HessianOption {
   /** Overrides `stages` in every phase, or in each in turn. */
   stages?: number | readonly number[];
   /** Threads that share the work, the caller's included. By default, chosen from the problem's size and the cores. */
   threads?: number;
   /** Leaves of the stage-halving tree; by default, one for each thread. They fix the result to the bit. */
   partitions?: number;
+}
+
+export interface AsyncOptions extends SolveOptions {
+  /** Aborting rejects the promise with the signal's reason. To keep the best point, use `timeLimitMs` instead. */
+  signal?: AbortSignal;
 }
 
 export const METHOD_OPTIONS = [
@@ -48,7 +60,7 @@ export const METHOD_OPTIONS = [
   "onIteration",
 ] as const;
 export const SOLVE_OPTIONS = [...METHOD_OPTIONS, "initial", "parameters"] as const;
-export const COMPILE_OPTIONS = [...SOLVE_OPTIONS, "stages", "threads", "partitions"] as const;
+export const COMPILE_OPTIONS = [...SOLVE_OPTIONS, "stages", "threads", "partitions", "hessian"] as const;
 
 const MOST_PARTITIONS = 1024;
 const DEFAULTS = { tolerance: 1e-8, maxIterations: 1000, timeLimitMs: Infinity };
@@ -69,6 +81,7 @@ export function checkOptions<Options extends CompileOptions>(
       throw wrongValue(`The option ${name}`, value, wanted);
   };
   if (method !== undefined) checkChoice("The option method", method, Object.keys(METHODS));
+  if (checked.hessian !== undefined) checkChoice("The option hessian", checked.hessian, HESSIANS);
   demand("tolerance", tolerance, (value) => value > 0 && value < 1, "a number between 0 and 1, such as 1e-6");
   demand(
     "maxIterations",

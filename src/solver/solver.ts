@@ -1,21 +1,25 @@
 /** `compile`, `solve` and `minimize`. */
+import type { Background } from "../background/background.ts";
 import { createGuide, GUIDANCE_OPTIONS } from "../guidance/guidance.ts";
 import type { GuidanceOptions, Guide, Measurement } from "../guidance/types.ts";
 import { checkedProblem, checkedStatic } from "../model/check-model.ts";
 import { ModelError } from "../model/error.ts";
+import { wrongValue } from "../model/fields.ts";
 import type { ValuesOf } from "../model/inference.ts";
 import type { Model, StaticProblem, VariableSpec } from "../model/types.ts";
 import type { RefineOptions } from "../refine/options.ts";
 import { Minimum, Trajectory } from "../solution/solution.ts";
 import type { Solution, StaticSolution } from "../solution/types.ts";
-import { evenGrid, type Grid } from "../transcribe/staging.ts";
+import { evenGrid, type Grid, Staging } from "../transcribe/staging.ts";
 import { transcribe, transcribeStatic } from "../transcribe/transcribe.ts";
 import { attempt } from "./attempt.ts";
 import { type Code, Engine, generateCode } from "./engine.ts";
 import {
+  type AsyncOptions,
   COMPILE_OPTIONS,
   type CompileOptions,
   checkOptions,
+  type HessianOption,
   METHOD_OPTIONS,
   type MethodOptions,
   SOLVE_OPTIONS,
@@ -27,6 +31,8 @@ import { defaultThreads } from "./threads.ts";
 /** A compiled model, ready to be solved any number of times. */
 export interface Solver<M extends Model = Model> {
   solve(options?: SolveOptions): Solution<M>;
+  /** The same solve, with the same result, on a background thread. Calls that overlap wait their turn. */
+  solveAsync(options?: AsyncOptions): Promise<Solution<M>>;
   /** Solves once, and returns a guide that solves again from each measurement. Updates run on the caller's thread alone. */
   guidance(options?: GuidanceOptions): Guide;
   /** The feedback gains along an optimal solution of this solver, for each phase. */
@@ -40,6 +46,7 @@ export interface Solver<M extends Model = Model> {
 export class CompiledSolver<M extends Model = Model> implements Solver<M> {
   readonly engine: Engine;
   private serial?: Engine;
+  private background?: Background;
   private state: "idle" | "solving" | "closed" = "idle";
 
   /** `defaults` has `partitions` filled in. */
@@ -74,6 +81,16 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
     return this.exclusively(() => new Trajectory(...attempt(this.engine, merged))) as unknown as Solution<M>;
   }
 
+  async solveAsync(options?: AsyncOptions): Promise<Solution<M>> {
+    const merged = this.withDefaults(checkOptions("solveAsync", options, [...SOLVE_OPTIONS, "signal"]));
+    if (merged.signal && !(merged.signal instanceof AbortSignal))
+      throw wrongValue("The option signal", merged.signal, "an AbortSignal");
+    const { startBackground } = await import("../background/background.ts");
+    merged.signal?.throwIfAborted();
+    this.background = this.exclusively(() => this.background ?? startBackground(this.engine, this.defaults.threads));
+    return new Trajectory(...(await this.background.solve(merged))) as unknown as Solution<M>;
+  }
+
   guidance(options?: GuidanceOptions): Guide {
     const merged = this.withDefaults(checkOptions("guidance", options, GUIDANCE_OPTIONS));
     const guide = this.exclusively(() => createGuide(this.serialEngine, merged));
@@ -91,7 +108,7 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
 
   async close(): Promise<void> {
     this.state = "closed";
-    await this.engine.program.crew?.close();
+    await Promise.all([this.engine.program.crew?.close(), this.background?.close()]);
   }
 
   /** Feedback gains come only from a factorization in one partition. */
@@ -124,13 +141,18 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
 }
 
 /** `options` have been checked. */
-export async function compileChecked<M extends Model>(model: M, options: CompileOptions): Promise<CompiledSolver<M>> {
+export async function compileChecked<M extends Model>(
+  model: M,
+  options: CompileOptions,
+  use: "kept" | "once" = "kept",
+): Promise<CompiledSolver<M>> {
   const problem = checkedProblem(model, options.stages);
   const form = transcribe(problem);
-  const threads = options.threads ?? Math.min(defaultThreads(form), options.partitions ?? Infinity);
-  const partitions = options.partitions ?? threads;
-  const code = generateCode(form, { sharedMemory: threads > 1, partitioned: partitions > 1 });
   const grids = problem.phases.map(({ stages }) => evenGrid(stages));
+  const threads =
+    options.threads ?? Math.min(defaultThreads(new Staging(form, grids), use), options.partitions ?? Infinity);
+  const partitions = options.partitions ?? threads;
+  const code = generateCode(form, { sharedMemory: threads > 1, partitioned: partitions > 1, hessian: options.hessian });
   return new CompiledSolver<M>(code, grids, { ...options, threads, partitions }).start(options.threads !== undefined);
 }
 
@@ -151,7 +173,7 @@ export async function solve<M extends Model>(
   options?: CompileOptions & { refine?: RefineOptions },
 ): Promise<Solution<M>> {
   const { refine, ...checked } = checkOptions("solve", options, [...COMPILE_OPTIONS, "refine"]);
-  const solver = await compileChecked(model, checked);
+  const solver = await compileChecked(model, checked, "once");
   try {
     if (refine === undefined) return solver.solve();
     const { solveRefined } = await import("../refine/refine.ts");
@@ -167,10 +189,11 @@ export async function solve<M extends Model>(
  */
 export async function minimize<Variables extends Record<string, VariableSpec>>(
   problem: StaticProblem<Variables>,
-  options?: MethodOptions,
+  options?: MethodOptions & HessianOption,
 ): Promise<StaticSolution<ValuesOf<Variables>>> {
-  const checked = checkOptions("minimize", options, [...METHOD_OPTIONS, "threads", "partitions"]);
-  const code = generateCode(transcribeStatic(checkedStatic(problem)), { sharedMemory: false, partitioned: false });
+  const checked = checkOptions("minimize", options, [...METHOD_OPTIONS, "threads", "partitions", "hessian"]);
+  const form = transcribeStatic(checkedStatic(problem));
+  const code = generateCode(form, { sharedMemory: false, partitioned: false, hessian: checked.hessian });
   return new Minimum(...attempt(new Engine(code, [evenGrid(0)], 1), checked)) as StaticSolution as StaticSolution<
     ValuesOf<Variables>
   >;

@@ -87,7 +87,7 @@ export class ModuleBuilder {
   }
 
   encode(sharedMemory: boolean): Uint8Array<ArrayBuffer> {
-    const memory = [text("host"), text("memory"), 0x02, sharedMemory ? 0x03 : 0x01, 0, unsigned(MOST_PAGES)];
+    const memory = [MEMORY_IMPORT, sharedMemory ? LIMITS_FLAG.shared : LIMITS_FLAG.own, 0, unsigned(MOST_PAGES)];
     const bodies = this.bodies.flatMap((body) => [flatten(unsigned(body.length)), body]);
     const sections: [id: number, content: Uint8Array][] = [
       [1, flatten(list(this.signatures))],
@@ -107,6 +107,13 @@ export class ModuleBuilder {
   }
 }
 
+/** The same module, importing a shared memory. */
+export function withSharedMemory(module: Uint8Array): Uint8Array<ArrayBuffer> {
+  const [bytes, name] = [Buffer.from(module), flatten(MEMORY_IMPORT)];
+  bytes[bytes.indexOf(name) + name.length] = LIMITS_FLAG.shared;
+  return bytes;
+}
+
 /** A memory of at least `bytes` that starts with the module's static data. */
 export function createMemory(statics: StaticData, bytes: number, shared: boolean): WebAssembly.Memory {
   const pages = Math.ceil(Math.max(bytes, statics.bytes, 1) / PAGE);
@@ -118,6 +125,9 @@ export function createMemory(statics: StaticData, bytes: number, shared: boolean
 
 const list = (items: readonly Code[]): Code => [unsigned(items.length), items];
 const text = (name: string): Code => list([...Buffer.from(name)]);
+
+const MEMORY_IMPORT = [text("host"), text("memory"), 0x02];
+const LIMITS_FLAG = { own: 0x01, shared: 0x03 };
 
 function flatten(code: Code): Uint8Array {
   const bytes: number[] = [];

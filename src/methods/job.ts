@@ -1,0 +1,54 @@
+/** One run of a method, from a start that is in the records. Both the job and its result are plain data. */
+import type { Totals } from "../kernels/figures.ts";
+import type { StagedProgram } from "../processors/program.ts";
+import { type Beginning, METHODS, type MethodName } from "./methods.ts";
+import { type Limits, Run, type Status } from "./run.ts";
+import type { Scaling } from "./scaling.ts";
+
+export interface Job {
+  method: MethodName;
+  beginning: Beginning;
+  limits: Omit<Limits, "onIteration">;
+  /** What the solve has used up already. */
+  iterations: number;
+  elapsedMs: number;
+}
+
+export interface JobResult {
+  status: Status;
+  iterations: number;
+  barrier: number;
+  /** Whether `onIteration` asked for the end. */
+  wasStopped: boolean;
+  /** Of the point that is left in the records. */
+  end: Totals;
+  error: number;
+}
+
+const INCONCLUSIVE: readonly Status[] = ["iteration-limit", "time-limit", "stalled"];
+
+export function runJob(
+  program: StagedProgram,
+  scaling: Scaling,
+  job: Job,
+  onIteration?: Limits["onIteration"],
+): JobResult {
+  program.approximation?.forget();
+  const run = new Run(
+    program,
+    scaling,
+    { ...job.limits, onIteration },
+    performance.now() - job.elapsedMs,
+    job.iterations,
+  );
+  const status = METHODS[job.method](run, job.beginning);
+  const end = INCONCLUSIVE.includes(status) ? run.returnToBest() : (run.last ?? program.linearize());
+  return {
+    status,
+    iterations: run.iterations,
+    barrier: run.barrier,
+    wasStopped: run.wasStopped,
+    end,
+    error: run.error(end),
+  };
+}
