@@ -16,6 +16,9 @@ export interface SplitCost {
   hasRest: boolean;
 }
 
+/** The graph moves the signs of a product to its outside. */
+const isSubtracted = (weight: Node): boolean => weight.op === "neg" || weight.value <= 0;
+
 /** Squares are found through sums, branches, and factors or divisors that share no unknown with them. */
 export function splitCost(graph: Graph, cost: Node, unknowns: readonly Node[]): SplitCost {
   const order = reachable([cost]);
@@ -61,8 +64,8 @@ export function splitCost(graph: Graph, cost: Node, unknowns: readonly Node[]): 
     const weight = weights.get(node);
     if (!weight || node === graph.zero) continue;
     const square = paths.has(node) && asSquare(node);
-    if (square && !(graph.mul(weight, square.weight).value <= 0))
-      split.squares.push({ ...square, weight: graph.mul(weight, square.weight) });
+    const whole = square && graph.mul(weight, square.weight);
+    if (whole && !isSubtracted(whole)) split.squares.push({ weight: whole, residual: square.residual });
     else if (square || !paths.has(node)) split.hasRest ||= varying.has(node) || unknownsIn(weight).length > 0;
     for (const [arg, factor] of paths.get(node) ?? [])
       weights.set(arg, graph.add(weights.get(arg) ?? 0, graph.mul(weight, factor)));
