@@ -108,4 +108,7 @@ const IPOPT = {
 /** Also Ipopt's. */
 export const PLANE_ON_256_STAGES = [-4108.30781, 1e-5];
 
-export const REFERENCES = { ...CLOSED_FORM, ...PUBLISHED, ...IPOPT };
+/** By single shooting, in flight-test.test.mjs. */
+const FITTED = { "flight-test": [39.0910256, 1e-7] };
+
+export const REFERENCES = { ...CLOSED_FORM, ...PUBLISHED, ...IPOPT, ...FITTED };
