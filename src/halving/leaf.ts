@@ -16,6 +16,7 @@ export class Leaf {
   private readonly partition: Partition;
   private readonly segments: Segment[];
   private readonly sweeps: SegmentSweeps[];
+  private readonly ofKind: SegmentSweeps[] = [];
   private readonly heap: Float64Array;
   /** Indices into the heap. */
   private readonly at: Record<"S" | "e" | "nu" | "x" | "costate" | "failures" | "totals" | "softness", number>;
@@ -28,11 +29,12 @@ export class Leaf {
   ) {
     const { layout, partitions } = machine.plan;
     const { carry } = layout;
-    const ofKind: SegmentSweeps[] = [];
+    const { ofKind } = this;
     this.partition = partitions[index];
     this.segments = this.partition.segments;
     this.heap = machine.heap;
-    for (const { kind } of this.segments) ofKind[kind] ??= new SegmentSweeps(machine, this.partition, kind);
+    for (const { kind } of [...this.segments, ...this.partition.evaluated])
+      ofKind[kind] ??= new SegmentSweeps(machine, this.partition, kind);
     this.sweeps = this.segments.map(({ kind }) => ofKind[kind]);
     const [S, e, nu, x, costate, failures, totals] = [
       carry.S,
@@ -55,19 +57,21 @@ export class Leaf {
     };
   }
 
-  /** Clears the totals. False if every stage lies before the start. */
-  begin(): boolean {
+  clearTotals(): void {
     for (let i = 0; i < 2 * TOTALS.length; i++) this.heap[this.at.totals + i] = 0;
-    return this.partition.end > this.start.stage;
   }
 
   pass(name: Pass): void {
-    for (let i = this.firstSegment(); i < this.segments.length; i++)
-      this.sweeps[i].pass(name, this.segments[i], this.from(i));
+    const { stage } = this.start;
+    for (const segment of this.partition.evaluated) {
+      if (segment.first + segment.count > stage)
+        this.ofKind[segment.kind].pass(name, segment, Math.max(segment.first, stage));
+    }
   }
 
   /** Sweeps backward, after the pass that poses the QP, and hands the result up the tree. */
   reduce(pose: Pass | undefined, factoring: boolean): void {
+    if (this.partition.end <= this.start.stage) return;
     const { heap, at, segments, sweeps } = this;
     const first = this.firstSegment();
     const softness = heap[at.softness];
@@ -87,6 +91,7 @@ export class Leaf {
 
   /** Takes its boundary values from the tree and sweeps forward, with a pass behind the sweep. */
   expand(target: Target, after: Pass | undefined): void {
+    if (this.partition.end <= this.start.stage) return;
     const { segments, sweeps } = this;
     const first = this.firstSegment();
     const ends = this.tree.descend(this.index);

@@ -22,6 +22,8 @@ export interface Partition {
   first: number;
   end: number;
   segments: Segment[];
+  /** The stages that its processor evaluates. They are shared evenly, unlike those that it factors. */
+  evaluated: Segment[];
   /** The size to which its end state is padded; 0 in the last partition, which has no end. */
   tracked: number;
   scratch: number;
@@ -42,6 +44,8 @@ export interface Plan {
 
 /** All the passes of one command run on a segment while it is still in the cache. */
 const LONGEST_SEGMENT = 64;
+/** Tracking its end makes the sweeps of a partition this much slower, so the last, which has none, is that much longer. */
+const TRACKING_COST = 1.5;
 /** Two cache lines, since they are fetched in pairs: no two threads write within this many bytes of each other. */
 export const CACHE_GAP = 128;
 
@@ -58,12 +62,14 @@ export function makePlan(
     bytes = address + size;
     return address;
   };
-  const cuts = balancedCuts(runs, work, partitionCount);
+  const cuts = balancedCuts(runs, work, partitionCount, TRACKING_COST);
+  const evenCuts = balancedCuts(runs, work, cuts.length - 1, 1);
   const start = take((layout.widest + 4) * DOUBLE);
   const tree = take(treeBytes(layout.widest, cuts.length - 1));
   const partitions = cuts.slice(1).map((end, index): Partition => {
     const tracked = index < cuts.length - 2 ? layout.widest : 0;
-    const pieces = segmentsWithin(runs, cuts[index], end);
+    const stops = [cuts[index], ...evenCuts.filter((cut) => cut > cuts[index] && cut < end), end];
+    const pieces = stops.slice(1).flatMap((stop, i) => segmentsWithin(runs, stops[i], stop));
     const denseBytes = Math.max(...pieces.map(({ kind }) => denseWorkBytes(layout.kinds[kind].sizes, tracked)));
     const own = {
       scratch: take(layout.scratchBytes),
@@ -77,19 +83,22 @@ export function makePlan(
       const factor = take(piece.count * factorRecord(layout.kinds[piece.kind].sizes, tracked).bytes, DOUBLE);
       return { ...piece, record: records[i], factor };
     });
-    return { first: cuts[index], end, segments, tracked, ...own };
+    return { first: cuts[index], end, segments, evaluated: [], tracked, ...own };
   });
+  for (const segment of partitions.flatMap(({ segments }) => segments)) {
+    partitions[evenCuts.findLastIndex((cut) => cut <= segment.first)].evaluated.push(segment);
+  }
   return { layout, stageCount: cuts[cuts.length - 1], partitions, start, tree, bytes: take(0) + CACHE_GAP };
 }
 
-/** The first stage of each partition, and then the number of stages. */
-function balancedCuts(runs: readonly Run[], work: readonly number[], count: number): number[] {
+/** The first stage of each partition, and then the number of stages. The last has `lastShare` times the work of the others. */
+function balancedCuts(runs: readonly Run[], work: readonly number[], count: number, lastShare: number): number[] {
   const total = runs.reduce((sum, run) => sum + run.count * work[run.kind], 0);
   const cuts = [0];
   let [stage, done] = [0, 0];
   for (const run of runs) {
     for (let i = 0; i < run.count; i++, stage++, done += work[run.kind]) {
-      const isDue = done + work[run.kind] / 2 > (cuts.length * total) / count;
+      const isDue = done + work[run.kind] / 2 > (cuts.length * total) / (count - 1 + lastShare);
       if (isDue && stage > 0 && cuts.length < count) cuts.push(stage);
     }
   }

@@ -9,7 +9,7 @@ import { exportBackwardLoop, exportForwardLoop, exportPairLoop } from "./loops.t
 import { Allocator, type Field, part, RECORD, SCRATCH, STATIC } from "./memory.ts";
 import { HOST_FUNCTIONS } from "./operation-code.ts";
 import { accept, expandBend, expandStep, measure, measureTrial, placeTrial, poseBend, poseNewton } from "./passes.ts";
-import { productFunction } from "./product.ts";
+import { exportProduct } from "./product.ts";
 import { allocateFields, type KindLayout, sizesOf, slackIndices } from "./record.ts";
 import { RiccatiStage, riccatiWork } from "./riccati.ts";
 import { StageView } from "./stage-view.ts";
@@ -117,7 +117,7 @@ export function buildKernels(
     }
     return kind;
   });
-  productFunction(module, "numbers");
+  exportProduct(module);
 
   const sizes = { scratchBytes: scratch.bytes, staticBytes: module.statics.bytes };
   return {

@@ -9,7 +9,7 @@ import { KERNEL_SIGNATURE } from "./emit.ts";
 import { flowPattern } from "./flow-pattern.ts";
 import { OWN_POINTERS, repeat, shifted } from "./loops.ts";
 import { Allocator, FIRST, type Field, part, roundUp, SCRATCH, SECOND } from "./memory.ts";
-import { productFunction, TILE } from "./product.ts";
+import { laneProduct, TILE } from "./product.ts";
 import { type Code, control, i32, local } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
 
@@ -27,7 +27,7 @@ export type Binder = (block: Block) => void;
 
 /**
  * The forward pass. In these kernels FIRST points to the record of a Runge–Kutta point,
- * and SECOND to one column of the matrices in scratch.
+ * and SECOND to the record of one column of the derivatives.
  */
 class Integration {
   readonly record = new Allocator(FIRST);
@@ -142,20 +142,24 @@ export function loopedDerivatives(
   const points = scratch.field((stepBytes / SLOT) * substeps);
   const adjoint = scratch.field(size);
 
+  // Each column has a record of its own, so that the work on it stays within a few cache lines.
   const width = roundUp(used.length, TILE);
-  const matrix = (rows: number): Field => ({
-    ...scratch.field(rows * width),
-    pointer: SECOND,
-    size: rows,
-    stride: width * SLOT,
-  });
-  const entry = (of: Field, row: number, column: number): Field => ({
-    ...part(of, row, 1),
-    pointer: SCRATCH,
-    offset: of.offset + row * of.stride + column * SLOT,
-  });
   const depth = curved.length * tableau.b.length;
-  const [ends, held, tangents, bent, hessian] = [size, unknowns.length - size + 1, depth, depth, width].map(matrix);
+  const columnRecord = new Allocator(SECOND);
+  const { ends, held, tangents, bent, hessian } = columnRecord.fields({
+    ends: size,
+    held: unknowns.length - size + 1,
+    tangents: depth,
+    bent: depth,
+    hessian: width,
+  });
+  const columns = scratch.field((width * columnRecord.bytes) / SLOT);
+  const entry = (of: Field, row: number, column: number): Field => ({
+    ...of,
+    pointer: SCRATCH,
+    offset: columns.offset + column * columnRecord.bytes + of.offset + row * SLOT,
+    size: 1,
+  });
 
   const keptAt = (block: Block, i: number): [Node, Node][] =>
     pairs(kept, block.load(integration.at(integration.point.kept, i)));
@@ -209,18 +213,21 @@ export function loopedDerivatives(
     });
     block.store(ends, column.end);
   });
-  const operand = (of: Field): Code => [shifted(SCRATCH, of.offset), i32.const(of.stride)];
+  const operand = (of: Field, stride: number): Code => [
+    shifted(SCRATCH, columns.offset + of.offset),
+    i32.const(stride),
+  ];
   const addToHessian = control.call(
-    productFunction(module, "lanes"),
-    [hessian, tangents, bent].map(operand),
+    laneProduct(module, columnRecord.bytes),
+    [operand(hessian, columnRecord.bytes), operand(tangents, SLOT), operand(bent, SLOT)],
     [width, width, depth, 1].map(i32.const),
   );
 
   const run = module.define(KERNEL_SIGNATURE, (locals) => {
     const move = (pointer: number, bytes: number): Code => local.set(pointer, shifted(pointer, bytes));
     const eachColumn = (body: Kernel): Code => [
-      local.set(SECOND, local.get(SCRATCH)),
-      repeat(locals, used.length, [body(OWN_POINTERS), move(SECOND, SLOT)]),
+      local.set(SECOND, shifted(SCRATCH, columns.offset)),
+      repeat(locals, used.length, [body(OWN_POINTERS), move(SECOND, columnRecord.bytes)]),
     ];
     return [
       local.set(FIRST, shifted(SCRATCH, points.offset)),
@@ -249,7 +256,7 @@ export function loopedDerivatives(
     hessian: pattern.hessian.map(({ row, column }) => ({
       row,
       column,
-      node: block.scalar(entry(hessian, used.indexOf(row), used.indexOf(column))),
+      node: block.scalar(entry(hessian, used.indexOf(column), used.indexOf(row))),
     })),
   });
   return { run: callTo(run), results };

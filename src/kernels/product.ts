@@ -24,15 +24,24 @@ export type Product = (
 
 const [C, C_STRIDE, A, A_STRIDE, B, B_STRIDE, ROWS, COLUMNS, DEPTH, LOWER_ONLY] = times(10, (i) => i);
 
-/** The entries are single "numbers", or "lanes": slots that hold the same entry of two stages. */
-export function productFunction(module: ModuleBuilder, entries: "numbers" | "lanes"): number {
-  const entryBytes = entries === "lanes" ? SLOT : DOUBLE;
-  const loadA = entries === "lanes" ? v128.load : v128.loadSplat;
+/** Exports the product on single numbers. */
+export function exportProduct(module: ModuleBuilder): void {
+  productFunction(module, DOUBLE, DOUBLE, "product of numbers");
+}
+
+/** The product on slots that hold the same entry of two stages. The columns of A and B are `columnBytes` apart. */
+export const laneProduct = (module: ModuleBuilder, columnBytes: number): number =>
+  productFunction(module, SLOT, columnBytes);
+
+function productFunction(module: ModuleBuilder, entryBytes: number, columnBytes: number, exportName?: string): number {
+  const loadA = entryBytes === SLOT ? v128.load : v128.loadSplat;
+  const entriesInSlot = SLOT / entryBytes;
   const { get, set } = local;
   const plus = (target: number, bytes: Code): Code => set(target, i32.add(get(target), bytes));
-  const at = (base: Code, index: number): Code => i32.add(base, i32.mul(get(index), i32.const(entryBytes)));
+  const at = (base: Code, index: number, bytes = columnBytes): Code =>
+    i32.add(base, i32.mul(get(index), i32.const(bytes)));
   const signature = { parameters: times(10, () => I32 as typeof I32) };
-  return module.once(`product of ${entries}`, () =>
+  return module.once(`product ${entryBytes} ${columnBytes}`, () =>
     module.define(
       signature,
       (locals) => {
@@ -40,13 +49,13 @@ export function productFunction(module: ModuleBuilder, entries: "numbers" | "lan
         const [factor, ...fromB] = times(3, () => locals.add(V128));
         const sums = times(TILE, () => times(2, () => locals.add(V128)));
         const eachOfC = (act: (sum: number, offset: number) => Code): Code => [
-          set(c, at(i32.add(get(C), i32.mul(get(row), get(C_STRIDE))), column)),
+          set(c, at(i32.add(get(C), i32.mul(get(row), get(C_STRIDE))), column, entryBytes)),
           sums.map((line) => [line.map((sum, j) => act(sum, j * SLOT)), plus(c, get(C_STRIDE))]),
         ];
         const oneDeeper = [
-          fromB.map((value, j) => set(value, v128.load(get(b), j * SLOT))),
+          fromB.map((value, j) => set(value, v128.load(get(b), j * entriesInSlot * columnBytes))),
           sums.map((line, i) => [
-            set(factor, loadA(get(a), i * entryBytes)),
+            set(factor, loadA(get(a), i * columnBytes)),
             line.map((sum, j) => set(sum, f64x2.add(get(sum), f64x2.mul(get(factor), get(fromB[j]))))),
           ]),
           plus(a, get(A_STRIDE)),
@@ -63,11 +72,11 @@ export function productFunction(module: ModuleBuilder, entries: "numbers" | "lan
         const tileRow = [
           set(column, i32.const(0)),
           set(end, control.select(get(LOWER_ONLY), shifted(row, TILE), get(COLUMNS))),
-          control.doWhile(tile, i32.ltU(countDown(column, (-2 * SLOT) / entryBytes), get(end))),
+          control.doWhile(tile, i32.ltU(countDown(column, -2 * entriesInSlot), get(end))),
         ];
         return control.doWhile(tileRow, i32.ltU(countDown(row, -TILE), get(ROWS)));
       },
-      `product of ${entries}`,
+      exportName,
     ),
   );
 }

@@ -86,42 +86,35 @@ export class Scaling {
   magnitudes(): number[] {
     const { records, map } = this;
     const largest = map.groups.map(() => 0);
-    for (let stage = this.program.start.stage; stage < records.stageCount; stage++) {
-      map.kinds[records.kindOf[stage]].unknowns.forEach((group, j) => {
-        largest[group] = Math.max(largest[group], Math.abs(records.get(stage, "point", j)));
-      });
-    }
+    records.largest("point", this.program.start.stage).forEach((sizes, kind) => {
+      for (const [j, group] of map.kinds[kind].unknowns.entries()) largest[group] = Math.max(largest[group], sizes[j]);
+    });
     return largest;
   }
 
   /** A row is as large as its gradient, anywhere along its phase, or as its limit. */
   rowScales(groups: readonly number[]): number[][] {
     const { records, map } = this;
-    const sizes = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(0));
-    const residuals = sizes.map((rows) => [...rows]);
-    for (let stage = this.program.start.stage; stage < records.stageCount; stage++) {
-      const kind = records.kindOf[stage];
-      const { next, rows: count, unknowns } = records.kinds[kind].sizes;
-      if (!count) continue;
-      const { rows, columns, values } = records.matrix(stage, "jacobian");
-      for (let i = values.length - 1; i >= 0 && rows[i] >= next; i--) {
-        const size = Math.abs(values[i]) * groups[map.kinds[kind].unknowns[columns[i]]];
-        if (size > sizes[kind][rows[i] - next]) sizes[kind][rows[i] - next] = size;
-      }
-      const { bounds, slackOf } = records.kinds[kind];
-      for (let row = 0; row < count; row++) {
-        const bound = slackOf[row] < 0 ? -1 : bounds.findIndex(({ variable }) => variable === unknowns + slackOf[row]);
-        const limit = bound < 0 ? 0 : Math.abs(records.get(stage, "limits", bound));
-        if (limit < 1e19 && limit > sizes[kind][row]) sizes[kind][row] = limit;
-        residuals[kind][row] = Math.max(
-          residuals[kind][row],
-          Math.abs(records.get(stage, "residuals", next + row)) || 0,
-        );
-      }
-    }
-    return sizes.map((rows, kind) =>
-      rows.map((size, row) => Math.max(size, LEAST_SHARE_OF_RESIDUAL * residuals[kind][row]) || 1),
+    const [entries, residuals] = (["jacobian", "residuals"] as const).map((name) =>
+      records.largest(name, this.program.start.stage),
     );
+    return records.kinds.map(({ sizes: { next, unknowns }, jacobian, bounds, slackOf }, kind) => {
+      // Limits are the same in every stage of a kind, except where they are switched off in the first.
+      const stage = records.kindOf.lastIndexOf(kind);
+      const scales = slackOf.map((slack, row) => {
+        const bound = slack < 0 || stage < 0 ? -1 : bounds.findIndex(({ variable }) => variable === unknowns + slack);
+        const limit = bound < 0 ? 0 : Math.abs(records.get(stage, "limits", bound));
+        return Math.max(limit < 1e19 ? limit : 0, LEAST_SHARE_OF_RESIDUAL * residuals[kind][next + row]);
+      });
+      jacobian.forEach(({ row, column }, i) => {
+        if (row >= next)
+          scales[row - next] = Math.max(
+            scales[row - next],
+            entries[kind][i] * groups[map.kinds[kind].unknowns[column]],
+          );
+      });
+      return scales.map((scale) => scale || 1);
+    });
   }
 
   /** How much the objective changes when the unknowns change by `sizes`: to first order, and by its own curvature. */

@@ -59,7 +59,8 @@ export class Processor {
 
   execute(command: number, partition: number): void {
     const leaf = this.leaves[partition] ?? this.adopt(partition);
-    if (leaf.begin()) ACTIONS[command](leaf);
+    leaf.clearTotals();
+    ACTIONS[command](leaf);
   }
 
   private adopt(partition: number): Leaf {

@@ -1,7 +1,7 @@
 /** Reads and writes the stages' records from the caller's thread, between commands. */
 import { type Plan, recordOf } from "../halving/plan.ts";
 import { indexOf, SparseBlock } from "../halving/stage-blocks.ts";
-import type { Field } from "../kernels/memory.ts";
+import { DOUBLE, type Field } from "../kernels/memory.ts";
 import type { KindLayout, RecordFields } from "../kernels/record.ts";
 
 export type FieldName = keyof RecordFields;
@@ -91,6 +91,26 @@ export class Records {
 
   set(stage: number, name: FieldName, index: number, value: number): void {
     this.heap[this.lanes[stage] + indexOf(this.kind(stage).fields[name]) + 2 * index] = value;
+  }
+
+  /** For each kind, the largest magnitude of each entry of a field or a matrix, over the stages from `from` on. */
+  largest(name: FieldName | MatrixName, from: number): Float64Array[] {
+    const { heap, lanes, kindOf } = this;
+    const entries = this.kinds.map((kind) => {
+      if (name === "jacobian" || name === "costGradient" || name === "hessian") return kind[name];
+      const { offset, size, stride } = kind.fields[name];
+      return Array.from({ length: size }, (_, i) => ({ offset: offset + i * stride, value: 0 }));
+    });
+    const indices = entries.map((own) => Int32Array.from(own, ({ offset }) => (offset < 0 ? -1 : offset / DOUBLE)));
+    const found = entries.map((own) => Float64Array.from(own, ({ value }) => Math.abs(value)));
+    for (let stage = from; stage < lanes.length; stage++) {
+      const [own, largest, lane] = [indices[kindOf[stage]], found[kindOf[stage]], lanes[stage]];
+      for (let i = 0; i < own.length; i++) {
+        const size = own[i] < 0 ? 0 : Math.abs(heap[lane + own[i]]);
+        if (size > largest[i]) largest[i] = size;
+      }
+    }
+    return found;
   }
 
   /** Between two stages of one kind. */

@@ -89,7 +89,7 @@ export function* solveSteps(engine: Engine, options: SolveOptions): Generator<Jo
       firstScales,
     }),
     warnings: skipWarnings(engine, conditions),
-    violation: violationOf(engine),
+    violation: Number.isNaN(end.violationSum) ? Number.NaN : violationOf(engine),
   };
   const stats = { ...program.counts(), solveMs: performance.now() - began };
   return [{ status, objective: end.objective, iterations, stats, ...report }, snapshot];

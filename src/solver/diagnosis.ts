@@ -72,12 +72,18 @@ function missOf(
 /** The largest violation in the model's units. */
 export function violationOf(engine: Engine): number {
   const { records, start } = engine.program;
+  const residuals = records.largest("residuals", start.stage);
   let largest = 0;
+  for (const [kind, { sizes }] of records.kinds.entries())
+    largest = Math.max(largest, ...residuals[kind].subarray(0, sizes.next));
+  // A slack is within its limits, so a row misses them by no more than its residual.
+  const doubtful = records.kinds.map(({ sizes, slackOf }, kind) =>
+    [...slackOf.keys()].filter((row) => residuals[kind][sizes.next + row] > largest),
+  );
   for (let stage = start.stage; stage < records.stageCount; stage++) {
-    const { next, rows } = records.kind(stage).sizes;
-    for (let i = 0; i < next; i++) largest = Math.max(largest, Math.abs(records.get(stage, "residuals", i)));
-    for (let row = 0; row < rows; row++)
+    for (const row of doubtful[records.kindOf[stage]]) {
       if (records.get(stage, "rowWeights", row) > 0) largest = Math.max(largest, missOf(engine, stage, row));
+    }
   }
   return largest;
 }
