@@ -20,10 +20,12 @@ const stored = (value: number): number | null => (Number.isFinite(value) ? value
 export const columnsOf = (name: string, value: Value): Column[] =>
   typeof value === "number" ? [[name, stored(value)]] : value.map((entry, i) => [`${name}[${i}]`, stored(entry)]);
 
+/** The last values of the states, except those that are pinned there. */
 function finalColumns({ phases: declared }: CheckedProblem, phases: readonly PhaseSolution[]): Column[] {
   const { values } = phases[phases.length - 1];
   const { states } = declared[phases.length - 1];
-  return states.flatMap(({ name }) => columnsOf(`final.${name}`, values[name].at(-1) as Value));
+  const unpinned = states.filter(({ entries }) => entries.some(({ final }) => final === undefined));
+  return unpinned.flatMap(({ name }) => columnsOf(`final.${name}`, values[name].at(-1) as Value));
 }
 
 export function solutionColumns(model: CheckedProblem, solution: Solution): Column[] {

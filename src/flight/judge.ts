@@ -74,6 +74,10 @@ export class Judge {
   }
 
   private completed(record: Named): Named {
-    return { ...this.parameters, ...record };
+    const whole = { ...record };
+    for (const name in this.parameters) whole[name] ??= this.parameters[name];
+    // A model's function may write to its arguments.
+    for (const name in whole) if (typeof whole[name] !== "number") whole[name] = [...whole[name]];
+    return whole;
   }
 }

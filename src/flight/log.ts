@@ -18,7 +18,9 @@ export class FlightLog {
   phases(): PhaseSolution[] {
     return this.flown.map(({ phase, records }) => {
       const variables = [...phase.states, ...phase.controls];
-      const outputs = records.map((record) => outputsOf(phase, record));
+      const outputs = records.map((record) =>
+        phase.functions.outputs ? outputsOf(phase, structuredClone(record)) : {},
+      );
       const seriesOf = (name: string, rows: readonly Named[]) => [name, rows.map((row) => row[name]) as Series];
       const time = records.map(({ t }) => t as number);
       return {

@@ -84,18 +84,21 @@ export class Vehicle {
   /** Flies to a time before which neither the controls nor the disturbances jump. A discrete phase takes one step. */
   advance(to: number, k: number, controls: Controls, { costRate, watch }: Observer): Integration["status"] {
     const { states, functions } = this.phase;
-    const parameters = this.actualParameters;
-    const recordAt = (t: number, x: readonly number[]): Named =>
-      unflatten(states, x, { ...controls(t), ...parameters, t, k });
+    const first = this.record(k, controls(this.t));
+    const vectors = Object.keys(first).filter((name) => typeof first[name] !== "number");
+    const recordAt = (t: number, x: readonly number[]): Named => {
+      const record: Named = Object.assign({ ...first }, controls(t));
+      record.t = t;
+      // A model's function may write to its arguments.
+      for (const name of vectors) record[name] = (record[name] as number[]).slice();
+      return unflatten(states, x, record);
+    };
     const pushes = this.pushes();
-    const motion = functions.step ?? functions.dynamics;
     // The running cost rides along as a last state.
     const rates = (t: number, x: readonly number[]): number[] => {
-      const record = recordAt(t, x);
-      const cost = costRate?.(record) ?? 0;
-      const result = flatten(states, motion?.(record) as Named);
+      const result = ratesOf(this.phase, recordAt(t, x));
       for (let i = 0; i < pushes.length; i++) result[i] += pushes[i];
-      result.push(cost);
+      result.push(costRate?.(recordAt(t, x)) ?? 0);
       return result;
     };
 
@@ -146,4 +149,15 @@ export class Vehicle {
 function stepped(next: number[], from: number, to: number, x: readonly number[]): Integration {
   if (next.every(Number.isFinite)) return { status: "done", t: to, x: next, steps: 1, nextStep: 0 };
   return { status: "not-finite", t: from, x: [...x, 0], steps: 1, nextStep: 0 };
+}
+
+/** The rates, or the next values. The truth is not traced, so this is where a mistake in it comes to light. */
+function ratesOf({ states, functions, label }: CheckedPhase, record: Named): number[] {
+  const field = functions.step ? "step" : "dynamics";
+  const returned = functions[field]?.(record) as Named | undefined;
+  for (const { name } of states) {
+    if (returned?.[name] === undefined)
+      throw new ModelError(`In ${label} of the truth, ${field} returns nothing for the state "${name}".`);
+  }
+  return flatten(states, returned as Named);
 }

@@ -33,7 +33,7 @@ test("each solve has the closed-form cost of its inputs, and the statistics are 
     max: sorted[100],
   };
   for (const [name, value] of Object.entries(expected)) expect(statistics.objective[name]).toBeCloseTo(value, 4);
-  expect(units).toMatchObject({ "initial.x": "m", "final.v": "m/s" });
+  expect(units).toMatchObject({ "initial.x": "m", v: "m/s" });
 });
 
 test("a flight in a campaign is the one that fly gives for its inputs", async () => {

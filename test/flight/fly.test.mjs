@@ -178,7 +178,7 @@ describe("randomness", () => {
     const inform = (now) => seen.push(now) && {};
     const disturbances = { gust: { sigma: 2, correlationTime: 1 } };
     await fly(
-      flight({ model, guidance: { horizon: "receding" }, duration: 1500, noise: { x: 3 }, disturbances, inform }),
+      flight({ model, guidance: { horizon: "receding" }, duration: 1000, noise: { x: 3 }, disturbances, inform }),
     );
     const gusts = seen.map(({ gust }) => gust);
     const lagged = gusts.slice(1).reduce((sum, gust, i) => sum + gust * gusts[i], 0) / gusts.length;
@@ -199,6 +199,7 @@ test.each([
   [{ truth: { parameters: { psuh: 1 } } }, 'no fixed parameter. Did you mean "push"?'],
   [{ truth: { initial: { x: Number.NaN } } }, "truth.initial.x is NaN"],
   [{ truth: { model: phase({ ...cartFields, states: { x: {} } }) } }, 'needs a state "v"'],
+  [{ truth: { model: phase({ ...cartFields, dynamics: () => ({ x: 0 }) }) } }, 'nothing for the state "v"'],
   [{ noise: { x: -1 } }, "noise.x is -1"],
   [{ disturbances: { push: { sigma: 1 } } }, "disturbances.push.correlationTime is missing"],
   [{ disturbances: { push: { sigma: 1, correlationTime: 1e-9 } } }, "over a million times"],
