@@ -1,11 +1,17 @@
 /** `solver.guidance`: its options, and its rehearsal. */
+import { ModelError } from "../model/error.ts";
 import { checkChoice, wrongValue } from "../model/fields.ts";
-import type { Code, Engine } from "../solver/engine.ts";
+import { type Code, Engine } from "../solver/engine.ts";
 import { SOLVE_OPTIONS } from "../solver/options.ts";
 import { RepeatedSolution } from "./guide.ts";
 import type { GuidanceOptions, Guide } from "./types.ts";
 
-export const GUIDANCE_OPTIONS = [...SOLVE_OPTIONS.filter((name) => name !== "timeLimitMs"), "horizon", "deadlineMs"];
+export const GUIDANCE_OPTIONS = [
+  ...SOLVE_OPTIONS.filter((name) => name !== "timeLimitMs"),
+  "horizon",
+  "deadlineMs",
+  "realTime",
+];
 
 /** JavaScript runs ten times slower the first few times, which the first deadlines should not pay for. */
 const REHEARSAL = { updates: 200, milliseconds: 60 };
@@ -23,6 +29,7 @@ function rehearse(engine: Engine, options: GuidanceOptions, { nominal }: Guide):
   const until = performance.now() + REHEARSAL.milliseconds;
   for (let i = 0; i < REHEARSAL.updates && performance.now() < until; i++) {
     const node = Math.floor((i * (time.length - 1)) / (2 * REHEARSAL.updates));
+    guide.prepare(time[node]);
     guide.update({
       t: time[node],
       phase: 0,
@@ -31,13 +38,17 @@ function rehearse(engine: Engine, options: GuidanceOptions, { nominal }: Guide):
   }
 }
 
-/** `options` are those of a solve, already checked, and the two that are not. */
-export function createGuide(engine: Engine, options: GuidanceOptions): Guide {
-  const { horizon = "shrinking", deadlineMs } = options;
+/** `options` are those of a solve, already checked, and the three that are not. */
+export function createGuide(shared: Engine, options: GuidanceOptions): Guide {
+  const { horizon = "shrinking", deadlineMs, realTime = false } = options;
   checkChoice("The option horizon", horizon, ["shrinking", "receding"]);
   if (deadlineMs !== undefined && !(typeof deadlineMs === "number" && deadlineMs >= 0)) {
     throw wrongValue("The option deadlineMs", deadlineMs, "a number of milliseconds, 0 or more");
   }
+  if (typeof realTime !== "boolean") throw wrongValue("The option realTime", realTime, "true or false");
+  if (realTime && options.method !== "sqp") throw new ModelError('The option realTime needs method: "sqp". Add that.');
+  // What it prepares must last until the update, whatever else the solver does meanwhile.
+  const engine = realTime ? new Engine(shared.code, shared.staging.grids, 1, shared.staging) : shared;
   const guide = new RepeatedSolution(engine, options);
   if (!rehearsed.has(engine.code) && guide.nominal.status === "optimal") rehearse(engine, options, guide);
   rehearsed.add(engine.code);

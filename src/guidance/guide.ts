@@ -3,6 +3,7 @@ import { readGains } from "../halving/gains.ts";
 import { centerMultipliers, pushInside } from "../methods/interior.ts";
 import { METHODS } from "../methods/methods.ts";
 import { isFinitePoint, type Limits, Run, type Status } from "../methods/run.ts";
+import { feedback, type Preparation, prepare } from "../methods/sqp/real-time.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields, checkFinite } from "../model/fields.ts";
@@ -13,6 +14,7 @@ import { skipWarnings, violationOf } from "../solver/diagnosis.ts";
 import type { Engine } from "../solver/engine.ts";
 import { limitsOf } from "../solver/options.ts";
 import { withParameters } from "../solver/overrides.ts";
+import { pinFirstStage } from "../solver/warm-start.ts";
 import type { Transcription } from "../transcribe/form.ts";
 import { type Horizon, type Present, recededHorizon, shrunkHorizon } from "./horizon.ts";
 import { checkPhaseIndex, measuredStates } from "./measurement.ts";
@@ -52,6 +54,8 @@ export class RepeatedSolution implements Guide {
   private present: Omit<Present, "states">;
   /** In a receding horizon: the time up to which the plan's stages have been shifted. */
   private shiftedTo?: number;
+  /** For the real-time iteration: what `prepare` has done for the next update. */
+  private prepared?: { present: Present; shiftedTo?: number; preparation: Preparation };
   private readonly ease: number[][];
   private readonly limits: Limits;
   private readonly phases: CheckedPhase[];
@@ -71,6 +75,22 @@ export class RepeatedSolution implements Guide {
     this.phases = form.phases.map(({ phase }) => phase as CheckedPhase);
     const { tolerance = UPDATE_TOLERANCE, maxIterations = MOST_UPDATE_ITERATIONS, deadlineMs = Infinity } = options;
     this.limits = limitsOf({ ...options, tolerance, maxIterations, timeLimitMs: (1 - DEADLINE_RESERVE) * deadlineMs });
+  }
+
+  prepare(t: number): void {
+    const { engine, latest, shiftedTo } = this;
+    if (!this.options.realTime) return;
+    const moment = this.momentOf("The time given to prepare", t);
+    const present = { ...moment, data: this.present.data, states: latest.states(moment.phase, moment.t) };
+    const horizon = this.horizonAt(present);
+    this.prepared = undefined;
+    if (!horizon) return;
+    engine.impose(horizon.conditions);
+    engine.scaling.ease = this.ease;
+    this.writeStart(horizon);
+    this.prepared = { present, shiftedTo: this.shiftedTo, preparation: prepare(engine.program) };
+    // The update may yet come for another time.
+    [engine.scaling.ease, this.shiftedTo] = [undefined, shiftedTo];
   }
 
   update(measurement: Measurement): GuidanceUpdate {
@@ -116,11 +136,24 @@ export class RepeatedSolution implements Guide {
       parameters,
       phase: given,
     } = checkFields("The measurement", measurement, ["t", "state", "parameters", "phase"]);
+    const moment = this.momentOf("The measurement's t", t, given);
+    const { data } = this.present;
+    return {
+      ...moment,
+      states: measuredStates(this.phases[moment.phase], state),
+      data:
+        parameters === undefined
+          ? data
+          : withParameters(this.engine.staging.form, data, parameters, "The measurement's parameters"),
+    };
+  }
+
+  private momentOf(what: string, t: unknown, given?: unknown): Omit<Present, "states" | "data"> {
     const { present, latest, phases } = this;
-    const time = checkFinite("The measurement's t", t);
+    const time = checkFinite(what, t);
     if (time < present.t)
       throw new ModelError(
-        `The measurement's t is ${time}, before ${present.t}. Time only runs forward: make a new guide for a new flight.`,
+        `${what} is ${time}, before ${present.t}. Time only runs forward: make a new guide for a new flight.`,
       );
     const isReceding = this.options.horizon === "receding";
     const planned = isReceding
@@ -134,11 +167,6 @@ export class RepeatedSolution implements Guide {
       t: time,
       phase,
       phaseStart: phase === present.phase ? present.phaseStart : Math.min(time, latest.span(phase).start),
-      states: measuredStates(phases[phase], state),
-      data:
-        parameters === undefined
-          ? present.data
-          : withParameters(this.engine.staging.form, present.data, parameters, "The measurement's parameters"),
     };
   }
 
@@ -163,27 +191,45 @@ export class RepeatedSolution implements Guide {
   private replan(horizon: Horizon, began: number): { status: GuidanceStatus; iterations: number } {
     const { engine, limits } = this;
     const { program, scaling } = engine;
-    let barrier = Math.max(this.latest.snapshot.barrier, limits.tolerance / 20);
+    const barrier = this.needsCentering ? RECENTERED : Math.max(this.latest.snapshot.barrier, limits.tolerance / 20);
     program.resetCounts();
     scaling.ease = this.ease;
     try {
-      horizon.writeStart(engine);
-      if (this.needsCentering) {
-        barrier = RECENTERED;
-        for (const what of ["unknowns", "slacks"] as const) pushInside(program, what, RECENTERED);
-        centerMultipliers(program, barrier);
-      }
+      const preparation = this.takePreparation();
+      if (preparation) pinFirstStage(engine, horizon.conditions);
+      else this.writeStart(horizon);
       const estimates = program.records.read("estimates");
       const run = new Run(program, scaling, limits, began);
-      const ending = METHODS[this.options.method ?? "augmented-lagrangian"](run, {
-        barrier,
-        isWarm: true,
-        settlesForMiss: true,
-      });
+      const ending = this.options.realTime
+        ? feedback(run, preparation ?? prepare(program))
+        : METHODS[this.options.method ?? "augmented-lagrangian"](run, {
+            barrier,
+            isWarm: true,
+            settlesForMiss: true,
+          });
       return { status: this.adopt(horizon, run, ending, estimates), iterations: run.iterations };
     } finally {
       scaling.ease = undefined;
     }
+  }
+
+  private writeStart(horizon: Horizon): void {
+    const { program } = this.engine;
+    horizon.writeStart(this.engine);
+    if (!this.needsCentering) return;
+    for (const what of ["unknowns", "slacks"] as const) pushInside(program, what, RECENTERED);
+    centerMultipliers(program, RECENTERED);
+  }
+
+  /** What was prepared, if it was for this time and phase, and these parameters. */
+  private takePreparation(): Preparation | undefined {
+    const { prepared } = this;
+    const { t, phase, data } = this.present;
+    this.prepared = undefined;
+    if (prepared?.present.t !== t || prepared.present.phase !== phase) return undefined;
+    if (prepared.present.data.some((value, i) => value !== data[i])) return undefined;
+    this.shiftedTo = prepared.shiftedTo;
+    return prepared.preparation;
   }
 
   /** Decides what the solve was worth, and keeps its plan accordingly. */

@@ -53,7 +53,7 @@ export class Plan {
     const { index, fraction } = this.locate(span, t);
     const { columns, functions } = snapshot.staging.kindAt(phase, span.node + index);
     const gain = span === this.spans[0] ? this.gains?.[index] : undefined;
-    const errors = gain && states ? this.errors(span, t, states) : [];
+    const errors = gain && states ? this.states(phase, t).map((planned, i) => states[i] - planned) : [];
     const stateCount = functions.states.length;
     const control = (j: number): number => {
       const correction = errors.reduce(
@@ -79,12 +79,13 @@ export class Plan {
     return controls;
   }
 
-  /** How far the states are from the plan's own at that time. */
-  private errors(span: Span, t: number, states: readonly number[]): number[] {
+  /** The phase's states at a time, as one flat vector. */
+  states(phase: number, t: number): number[] {
+    const span = this.span(phase);
     const { states: variables } = this.snapshot.staging.form.phases[span.phase].phase as CheckedPhase;
     // At its very end the next phase would answer.
     const planned = this.solution.at(Math.max(span.start, Math.min(t, endOf(span) - AT_NODE * span.duration)));
-    return variables.flatMap(({ name }) => planned[name]).map((value, i) => states[i] - value);
+    return variables.flatMap(({ name }) => planned[name]);
   }
 }
 

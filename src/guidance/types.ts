@@ -8,6 +8,8 @@ export interface GuidanceOptions extends Omit<SolveOptions, "timeLimitMs"> {
   horizon?: "shrinking" | "receding";
   /** For each update. None by default. */
   deadlineMs?: number;
+  /** With `method: "sqp"`: each update takes one whole step, whose derivatives and factors `prepare` can make beforehand. */
+  realTime?: boolean;
 }
 
 export interface Measurement {
@@ -22,7 +24,7 @@ export interface Measurement {
 
 /**
  * Where a control came from: a plan that "converged"; one that converged to the "nearest-miss" of a target that is
- * out of reach; one that the deadline left "unfinished"; or the "last-good" plan, when the new one was of no use.
+ * out of reach; one that the deadline, or `realTime`, left "unfinished"; or the "last-good" plan, when the new one was of no use.
  */
 export type GuidanceStatus = "converged" | "nearest-miss" | "unfinished" | "last-good";
 
@@ -50,6 +52,8 @@ export interface GuidanceUpdate {
 export interface Guide {
   /** The first plan. */
   readonly nominal: Solution;
+  /** With `realTime`, does what it can of the update at time t, before the state is measured. Otherwise it does nothing. */
+  prepare(t: number): void;
   /** @throws ModelError for a measurement with a missing name or a NaN, and leaves the plan as it was. */
   update(measurement: Measurement): GuidanceUpdate;
 }

@@ -19,7 +19,11 @@ export class ConvexStep {
   private readonly exact: Step;
   private path?: CentralPath;
 
-  constructor(private readonly qp: QuadraticProgram) {
+  /** With `rowsGiveFirst`, for a step that is flown as it is, the dynamics give way only if the rows' doing so is not enough. */
+  constructor(
+    private readonly qp: QuadraticProgram,
+    private readonly rowsGiveFirst = false,
+  ) {
     [this.step, this.exact] = [new Step(qp.flat), new Step(qp.flat)];
   }
 
@@ -30,9 +34,15 @@ export class ConvexStep {
     if (!this.convexify()) return false;
     if (settleWorkingSet(qp, step, ROUNDS) && largest(step.dy) <= mostChange) return true;
     this.path ??= new CentralPath(qp);
-    if (!this.path.follow(step, error, mostChange)) {
-      // Multipliers that run away show that the linearized constraints are inconsistent.
-      qp.soften((ELASTIC_MARGIN * largest(qp.flat.residuals)) / mostChange);
+    let isSolved = this.path.follow(step, error, mostChange);
+    // Multipliers that run away show that the linearized constraints are inconsistent.
+    const delta = (ELASTIC_MARGIN * largest(qp.flat.residuals)) / mostChange;
+    if (!isSolved && this.rowsGiveFirst) {
+      qp.stiffen(Math.max(qp.delta, delta));
+      isSolved = this.convexify() && this.path.follow(step, error, ELASTIC_MARGIN * mostChange);
+    }
+    if (!isSolved) {
+      qp.soften(delta);
       if (!this.convexify() || !this.path.follow(step, error, Infinity)) return false;
     }
     exact.sides.set(step.sides);

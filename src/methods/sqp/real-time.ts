@@ -23,7 +23,7 @@ export interface Preparation {
 export function prepare(program: StagedProgram): Preparation {
   const flat = new FlatProgram(program);
   const qp = new QuadraticProgram(flat);
-  const [equality, convex] = [new EqualityStep(qp), new ConvexStep(qp)];
+  const [equality, convex] = [new EqualityStep(qp), new ConvexStep(qp, true)];
   program.set("curvatureWeight", 1);
   adoptActiveBounds(flat, convex.step.sides);
   const totals = flat.linearize(ACTIVE_WITHIN);
