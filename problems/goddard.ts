@@ -12,7 +12,7 @@ export default phase({
     v: { initial: 0, guess: (s) => 0.2 * Math.min(s, 1 - s) },
     m: { initial: 1, final: 0.6, guess: (s) => Math.max(1 - 0.8 * s, 0.6) },
   },
-  controls: { thrust: { min: 0, max: 3.5, guess: (s: number) => (s < 0.5 ? 2 : 0) } },
+  controls: { thrust: { min: 0, max: 3.5, guess: (s) => (s < 0.5 ? 2 : 0) } },
   parameters: { dragFactor: 1 },
   duration: { guess: 0.2 },
   stages: 128,

@@ -11,7 +11,7 @@ export default phase({
     vr: { initial: 0, final: 0 },
     vt: { initial: 1 },
   },
-  controls: { angle: { guess: (s: number) => 0.5 + 5 * s, unit: "rad" } },
+  controls: { angle: { guess: (s) => 0.5 + 5 * s, unit: "rad" } },
   duration: 3.32,
   stages: 100,
   dynamics: ({ r, vr, vt, angle, t }) => ({

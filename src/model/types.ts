@@ -51,7 +51,8 @@ export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs =
   /** For messages and plots. */
   name?: string;
   states: States & NoInfer<OnlyKnownFields<States, StateSpec>>;
-  controls?: Controls & NoInfer<OnlyKnownFields<Controls, ControlSpec>>;
+  // The record gives a guess function its parameter's type, which the default of `Controls` cannot.
+  controls?: Controls & Record<string, ControlSpec> & NoInfer<OnlyKnownFields<Controls, ControlSpec>>;
   /** The same name in two phases is the same parameter. */
   parameters?: Parameters & NoInfer<OnlyKnownFields<Parameters, VariableSpec>>;
   stages: number;

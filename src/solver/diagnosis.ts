@@ -39,9 +39,9 @@ class Findings {
     this.bySubject.set(key, finding);
   }
 
-  notable(least = 0): Finding[] {
-    const all = [...this.bySubject.values()].sort((a, b) => b.total - a.total);
-    return all.filter(({ total }) => total > Math.max(least, NOTABLE_SHARE * all[0].total)).slice(0, MOST_MENTIONS);
+  notable(counts: (finding: Finding) => boolean = () => true): Finding[] {
+    const all = [...this.bySubject.values()].filter(counts).sort((a, b) => b.total - a.total);
+    return all.filter(({ total }) => total > NOTABLE_SHARE * all[0].total).slice(0, MOST_MENTIONS);
   }
 }
 
@@ -155,7 +155,7 @@ function conflicts(engine: Engine): { misses: Finding[]; holds: Finding[] } {
   const missed = misses.notable();
   const isMissed = ({ phase, subject }: Finding): boolean =>
     missed.some((miss) => miss.phase === phase && miss.subject === subject);
-  return { misses: missed, holds: holds.notable(1e-4 * largestMultiplier).filter((hold) => !isMissed(hold)) };
+  return { misses: missed, holds: holds.notable((hold) => hold.total > 1e-4 * largestMultiplier && !isMissed(hold)) };
 }
 
 function missClause({ staging }: Engine, miss: Finding): string {
