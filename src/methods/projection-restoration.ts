@@ -34,7 +34,8 @@ class ProjectionRestoration extends MethodLoop<BarrierProblem> {
     this.recenter();
     let step = this.increment();
     // Restoration removes only what the linear model misses, so the increment itself must stay on that model.
-    if (step && subproblem.stiffenFor(now, step, Math.max(FEASIBLE, now.violation) / 2)) {
+    const allowedMiss = Math.max(Math.min(FEASIBLE, subproblem.barrier), now.violation) / 2;
+    if (step && subproblem.stiffenFor(now, step, allowedMiss)) {
       subproblem.setBarrier(subproblem.barrier);
       step = this.increment();
     }
