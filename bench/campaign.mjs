@@ -37,23 +37,50 @@ async function spin(threads) {
   return reports.reduce((sum, [{ rounds }]) => sum + rounds, 0);
 }
 
-/** The time includes starting the threads and compiling the model in each. */
-async function timed(label, options) {
-  const began = performance.now();
-  const result = await runCampaign(LANDINGS, { runs, ...options });
-  const seconds = (performance.now() - began) / 1000;
-  console.log(`${label}: ${seconds.toFixed(1)} s, ${(runs / seconds).toFixed(1)} landings a second`, result.statuses);
-  return { ...result, seconds };
+function clocks() {
+  const { user, system } = process.cpuUsage();
+  return { wall: performance.now() / 1000, processor: (user + system) / 1e6 };
 }
 
+function since(start) {
+  const { wall, processor } = clocks();
+  return { wall: wall - start.wall, processor: processor - start.processor };
+}
+
+/** `whole` includes starting the threads and compiling the model in each; `late` is the second half of the runs. */
+async function timed(label, { onHalfway, ...options }) {
+  const start = clocks();
+  let halfway = start;
+  const onProgress = ({ done }) => {
+    if (done !== Math.floor(runs / 2)) return;
+    halfway = clocks();
+    onHalfway?.();
+  };
+  const result = await runCampaign(LANDINGS, { runs, onProgress, ...options });
+  const [whole, late] = [since(start), since(halfway)];
+  console.log(
+    `${label}: ${whole.wall.toFixed(1)} s, ${whole.processor.toFixed(1)} s of processor here`,
+    result.statuses,
+  );
+  return { ...result, whole, late };
+}
+
+// V8 optimizes and collects garbage on further threads, so a lone worker already uses part of the second core.
+// Its processor time is what it would take on one core.
 async function scaling(two) {
   const one = await timed("one local worker", { workers: 1 });
   const [alone, together] = [await spin(1), await spin(2)];
-  const [gain, ideal] = [one.seconds / two.seconds, together / alone];
+  const ideal = together / alone;
   console.log(
-    `Two workers are ${gain.toFixed(2)} times as fast as one, and two spinning threads ${ideal.toFixed(2)} times: ` +
-      `${((100 * gain) / ideal).toFixed(0)}% of what the cores give (target ${100 * TARGET}%).`,
+    `Two spinning threads do ${ideal.toFixed(2)} times the work of one. The target is ${100 * TARGET}% of that.`,
   );
+  for (const [part, label] of Object.entries({ whole: "whole campaign", late: "second half" })) {
+    const gain = (clock) => {
+      const times = one[part][clock] / two[part].wall;
+      return `${times.toFixed(2)} times (${((100 * times) / ideal).toFixed(0)}%)`;
+    };
+    console.log(`  ${label}: ${gain("wall")} as fast as one worker, ${gain("processor")} as fast as one on one core`);
+  }
   compare(one, two);
 }
 
@@ -71,8 +98,8 @@ async function queue(local) {
   const workers = [startWorker(LANDINGS, redis.url), startWorker(LANDINGS, redis.url)];
   try {
     await Promise.all(workers.map((worker) => worker.says(/Serving/)));
-    const onProgress = ({ done }) => done === Math.floor(runs / 2) && workers[0].stop("SIGKILL");
-    compare(await timed("two queue workers, one killed halfway", { queue: redis.url, results, onProgress }), local);
+    const onHalfway = () => workers[0].stop("SIGKILL");
+    compare(await timed("two queue workers, one killed halfway", { queue: redis.url, results, onHalfway }), local);
     const lines = readFileSync(results, "utf8").trimEnd().split("\n").slice(1);
     const distinct = new Set(lines.map((line) => JSON.parse(line).index)).size;
     console.log(`In the results file, ${runs - distinct} are lost and ${lines.length - distinct} doubled.`);
