@@ -131,7 +131,7 @@ export class BfgsEstimate extends LagrangianEstimate {
     this.isFresh = false;
     secant.predict(matrix);
     this.shrink(Math.max(LEAST_SIZING, change / secant.gradientLength(secant.predicted)));
-    tiltTowardStep(secant);
+    tiltTowardStep(matrix, secant);
     dampedBfgs(matrix, secant);
   }
 

@@ -22,9 +22,13 @@ export function dampedBfgs(B: Float64Array, secant: Secant): void {
   secant.addOuter(B, 1 / secant.along(y), y);
 }
 
-/** Adds to y the least multiple of s that makes their angle acute. Damping alone lets B grow without limit on a saddle. */
-export function tiltTowardStep(secant: Secant): void {
+/**
+ * Where BFGS would be damped, adds to y the least multiple of s that makes their angle clearly acute.
+ * Damping alone lets B grow without limit on a saddle.
+ */
+export function tiltTowardStep(B: Float64Array, secant: Secant): void {
   const { size, s, y, weights } = secant;
+  if (secant.along(y) >= LEAST_KEPT * secant.predict(B)) return;
   const length = secant.stepLength();
   const lack = (LEAST_COSINE.bfgs * length * secant.gradientLength(y) - secant.along(y)) / length ** 2;
   if (lack > 0) for (let i = 0; i < size; i++) y[i] += lack * s[i] * weights[i] ** 2;

@@ -61,7 +61,7 @@ describe.each([2, 3, 7])("in %i unknowns", (size) => {
   test("with the tilt, BFGS stays bounded on a saddle", () => {
     const saddle = Matrix.diag(Array.from({ length: size }, (_, i) => (i % 2 ? 1 : -1)));
     const tilted = (flat, secant) => {
-      tiltTowardStep(secant);
+      tiltTowardStep(flat, secant);
       dampedBfgs(flat, secant);
     };
     let next = Matrix.eye(size);
