@@ -48,12 +48,15 @@ export class MinimaPath {
   /** The largest share of a gap that the step uses up. */
   gapUse(): number {
     const { records, start } = this.program;
+    const [limits, point, step] = [records.read("limits"), records.read("point"), records.read("step")];
+    const [limitsAt, pointAt] = [records.offsets("limits"), records.offsets("point")];
     let use = 0;
     for (let stage = start.stage; stage < records.stageCount; stage++) {
-      records.kind(stage).bounds.forEach(({ variable }, i) => {
-        const room = records.get(stage, "limits", i) - records.get(stage, "point", variable);
-        use = Math.max(use, records.get(stage, "step", variable) / room);
-      });
+      const { bounds } = records.kind(stage);
+      for (let i = 0; i < bounds.length; i++) {
+        const at = pointAt[stage] + bounds[i].variable;
+        use = Math.max(use, step[at] / (limits[limitsAt[stage] + i] - point[at]));
+      }
     }
     return use;
   }

@@ -23,12 +23,15 @@ export class PenaltyFunction implements Subproblem {
   /** r */
   weight: number;
   private readonly stages: number;
+  private readonly vectors: Record<"multipliers" | "estimates" | "residuals", Float64Array>;
 
   constructor(
     private readonly run: Run,
     barrier: number,
   ) {
     this.stages = run.program.plan.stageCount;
+    const vector = (): Float64Array => run.program.records.vector("estimates");
+    this.vectors = { multipliers: vector(), estimates: vector(), residuals: vector() };
     this.weight = (FIRST_WEIGHT * this.stages) / barrier;
     this.setBarrier(barrier);
   }
@@ -74,15 +77,21 @@ export class PenaltyFunction implements Subproblem {
   /** Sets λ of the dynamics to their multipliers, and λ of the rows as told. `now` is kept up to date. */
   estimate(now: Totals, rows: "kept" | "adopted" | "zero"): void {
     const { records, start } = this.run.program;
-    now.estimateWork = 0;
+    const { multipliers, estimates, residuals } = this.vectors;
+    records.read("multipliers", multipliers);
+    records.read("estimates", estimates);
+    records.read("residuals", residuals);
+    const offsets = records.offsets("estimates");
+    let work = 0;
     for (let stage = start.stage; stage < records.stageCount; stage++) {
-      const { sizes } = records.kind(stage);
-      for (let i = 0; i < sizes.next + sizes.rows; i++) {
-        const source = i < sizes.next || rows === "adopted" ? "multipliers" : "estimates";
-        const estimate = i >= sizes.next && rows === "zero" ? 0 : records.get(stage, source, i);
-        records.set(stage, "estimates", i, estimate);
-        now.estimateWork += estimate * records.get(stage, "residuals", i);
+      const firstRow = offsets[stage] + records.kind(stage).sizes.next;
+      for (let i = offsets[stage]; i < offsets[stage + 1]; i++) {
+        if (i < firstRow || rows === "adopted") estimates[i] = multipliers[i];
+        else if (rows === "zero") estimates[i] = 0;
+        work += estimates[i] * residuals[i];
       }
     }
+    records.write("estimates", estimates);
+    now.estimateWork = work;
   }
 }
