@@ -10,7 +10,7 @@ const rail = phase({
   name: "rail",
   states: {
     distance: { initial: 0, final: railLength, unit: "m" },
-    speed: { initial: 0, guess: (s) => 20 * s, unit: "m/s" },
+    speed: { initial: 0, min: 0, guess: (s) => 20 * s, unit: "m/s" },
   },
   controls: { push: { min: 0, max: 30, unit: "m/s^2" } },
   parameters,

@@ -12,6 +12,7 @@ const SHARE_OF_COMPANY = 0.3;
 const [LEAST_RAISE, LARGEST_RAISE] = [5, 1e4];
 
 const ACCIDENTAL_SHARE = 1e-3;
+const LEAST_SHARE_OF_SIBLINGS = 1e-6;
 
 /** The scales that the guess gives; 0 where it says nothing. */
 export function scalesFromGuess(scaling: Scaling): number[] {
@@ -114,7 +115,10 @@ function completed(map: ScaleMap, { couplings, drifts }: Dynamics, known: readon
     scales = before.map((scale, group) => {
       const [size, { bound, isControl }] = [scale ? 0 : estimate(group), groups[group]];
       if (!(size > 0 && size < Infinity)) return scale;
-      return bound && bound <= (isControl ? FARTHEST_TELLING_BOUND ** 2 : FARTHEST_TELLING_BOUND) * size ? bound : size;
+      if (bound && bound <= (isControl ? FARTHEST_TELLING_BOUND ** 2 : FARTHEST_TELLING_BOUND) * size) return bound;
+      // Along a chain of entries that drive each other, estimates would grow or shrink geometrically.
+      const kin = ofSiblings(map, before, group);
+      return kin ? Math.min(kin, Math.max(size, LEAST_SHARE_OF_SIBLINGS * kin)) : size;
     });
     return scales.some((scale, group) => scale !== before[group]);
   };

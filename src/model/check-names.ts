@@ -30,6 +30,8 @@ export class Declarations {
       if (variable.free === false) this.#fixed += variable.entries.length;
       else this.#unknowns += variable.entries.length;
       checkLimit(`${where} brings the total to`, this.#unknowns, LIMITS.variables, "scalar variables");
+      if (group === "states")
+        checkLimit(`${where} brings the total to`, this.#unknowns, LIMITS.states, "scalar states");
       checkLimit(`${where} brings the total to`, this.#fixed, LIMITS.fixedParameters, "fixed values");
       return variable;
     });

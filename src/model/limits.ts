@@ -6,6 +6,8 @@ export const LIMITS = Object.freeze({
   stages: 1_000_000,
   /** Scalar states, controls and free parameters in one phase, or variables in `minimize`. */
   variables: 2_000,
+  /** Scalar states in one phase. A stage's work grows with their cube, and its code with their square. */
+  states: 500,
   /** Scalar fixed parameters in one phase. */
   fixedParameters: 100_000,
   substeps: 1_000,

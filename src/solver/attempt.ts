@@ -9,10 +9,11 @@ import { messageOf, skipWarnings, violationOf } from "./diagnosis.ts";
 import type { Engine } from "./engine.ts";
 import { limitsOf, type SolveOptions } from "./options.ts";
 import { overridden } from "./overrides.ts";
-import { writeWarmStart } from "./warm-start.ts";
+import { writeSnapshot, writeWarmStart } from "./warm-start.ts";
 
 /** A warm start that has not converged by then is no better than the guess. */
 const MOST_WARM_ITERATIONS = 150;
+const [SECOND_BARRIER, MOST_SECOND_ITERATIONS] = [1e-3, 100];
 
 export function snapshotOf(
   { program, staging, scaling, scaledColumns }: Engine,
@@ -77,6 +78,19 @@ export function* solveSteps(engine: Engine, options: SolveOptions): Generator<Jo
       end: program.linearize(),
       error: Number.NaN,
     };
+
+  if (result.status === "infeasible" || result.status === "stalled") {
+    // Both verdicts are local, so they need a second opinion: another barrier takes another path from the same guess.
+    const first = snapshotOf(engine, conditions, result.barrier);
+    const most = Math.min(maxIterations, result.iterations + MOST_SECOND_ITERATIONS);
+    engine.startCold(conditions);
+    const second = yield job({ barrier: SECOND_BARRIER, isWarm: false }, result.iterations, most);
+    if (second.status !== "optimal") {
+      writeSnapshot(engine, conditions, first);
+      program.linearize();
+    }
+    result = second.status === "optimal" ? second : { ...result, iterations: second.iterations };
+  }
 
   const { status, iterations, end } = result;
   const snapshot = snapshotOf(engine, conditions, result.barrier || FIRST_BARRIER);

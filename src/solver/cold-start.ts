@@ -10,6 +10,7 @@ import { type Guess, guessesOf, guessOf } from "../transcribe/guess.ts";
 import type { Staging } from "../transcribe/staging.ts";
 import { relieveRows, withAuxiliaryScales } from "./auxiliaries.ts";
 import type { Conditions } from "./conditions.ts";
+import { calmExplosions } from "./repair.ts";
 
 export const FIRST_BARRIER = 0.1;
 /** How far inside its bounds a guess is put, as a share of its scale. */
@@ -74,7 +75,7 @@ export function prepareColdStart(
   const { records } = program;
   const unitRows = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(1));
   writeGuess(program, staging, conditions, prior);
-  const guess = records.read("point");
+  let guess = records.read("point");
   const known = scalesFromGuess(scaling);
   const settle = (groups: number[]) => {
     scaling.use({ groups, rows: unitRows, objective: records.stageCount });
@@ -85,6 +86,7 @@ export function prepareColdStart(
   for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
   let now = settle(known.map((scale) => scale || 1));
   if (!isFinitePoint(now)) return undefined;
+  if (calmExplosions(program, staging, scaling.map, known)) [guess, now] = [records.read("point"), program.linearize()];
   const groups = withAuxiliaryScales(program, staging, scaling.map, inferredScales(program, scaling.map, known));
   if (groups.some((scale, group) => scale !== known[group])) now = settle(groups);
   relieveRows(program, staging);

@@ -25,6 +25,7 @@ import {
   SOLVE_OPTIONS,
   type SolveOptions,
 } from "./options.ts";
+import { withinGraphLimit, withinPatience } from "./patience.ts";
 import { type Direction, gainsAt, type PhaseGains, type Sensitivity, sensitivityAt } from "./sensitivity.ts";
 import { defaultThreads } from "./threads.ts";
 
@@ -147,12 +148,14 @@ export async function compileChecked<M extends Model>(
   use: "kept" | "once" = "kept",
 ): Promise<CompiledSolver<M>> {
   const problem = checkedProblem(model, options.stages);
-  const form = transcribe(problem);
+  const form = withinPatience(() => transcribe(problem));
   const grids = problem.phases.map(({ stages }) => evenGrid(stages));
   const threads =
     options.threads ?? Math.min(defaultThreads(new Staging(form, grids), use), options.partitions ?? Infinity);
   const partitions = options.partitions ?? threads;
-  const code = generateCode(form, { sharedMemory: threads > 1, partitioned: partitions > 1, hessian: options.hessian });
+  const code = withinGraphLimit(() =>
+    generateCode(form, { sharedMemory: threads > 1, partitioned: partitions > 1, hessian: options.hessian }),
+  );
   return new CompiledSolver<M>(code, grids, { ...options, threads, partitions }).start(options.threads !== undefined);
 }
 
@@ -192,8 +195,10 @@ export async function minimize<Variables extends Record<string, VariableSpec>>(
   options?: MethodOptions & HessianOption,
 ): Promise<StaticSolution<ValuesOf<Variables>>> {
   const checked = checkOptions("minimize", options, [...METHOD_OPTIONS, "threads", "partitions", "hessian"]);
-  const form = transcribeStatic(checkedStatic(problem));
-  const code = generateCode(form, { sharedMemory: false, partitioned: false, hessian: checked.hessian });
+  const form = withinPatience(() => transcribeStatic(checkedStatic(problem)));
+  const code = withinGraphLimit(() =>
+    generateCode(form, { sharedMemory: false, partitioned: false, hessian: checked.hessian }),
+  );
   return new Minimum(...attempt(new Engine(code, [evenGrid(0)], 1), checked)) as StaticSolution as StaticSolution<
     ValuesOf<Variables>
   >;

@@ -1,6 +1,7 @@
 import { atLeast, atMost, equal, minimize, phase, problem, solve, table } from "apsis";
 import { describe, expect, test } from "vitest";
 import goddard from "../../problems/goddard.ts";
+import { withinPatience } from "../../src/solver/patience.ts";
 
 /** Rest to rest over `x.final` in 20 stages. */
 const cart = (fields = {}, { x, v, u } = {}) =>
@@ -61,6 +62,25 @@ describe("sizes need no scaling", () => {
       ));
   });
 
+  test("a guess that dips far below the ground of an exponential atmosphere", async () => {
+    const dynamics = ({ x, v, u }) => ({ x: v, v: u + 1e-3 * Math.exp(-200 * x) });
+    const guess = (s) => (s > 0.3 && s < 0.6 ? -1 : s);
+    await expectOptimum(cart({ dynamics }, { x: { guess } }), (await solve(cart({ dynamics }))).objective);
+  });
+  test("a long chain of states that all start at zero", async () => {
+    const rod = (scale) =>
+      phase({
+        states: { heat: { size: 30, initial: 0, scale } },
+        controls: { u: { min: 0, max: 5 } },
+        duration: 1,
+        stages: 20,
+        dynamics: ({ heat, u }) => ({
+          heat: heat.map((x, i) => 5 * ((heat[i - 1] ?? u) - 2 * x + (heat[i + 1] ?? x)) - x ** 3),
+        }),
+        runningCost: ({ heat, u }) => heat.reduce((sum, x) => sum + (x - 1) ** 2, u * u),
+      });
+    expect((await expectOptimum(rod(), (await solve(rod(1))).objective)).iterations).toBeLessThan(25);
+  });
   test("a guess ten million times too large", () =>
     expectOptimum(cart({}, { u: { guess: 1e7 }, v: { guess: -1e7 } }), EFFORT));
   test.each([1, 3, -2])("an unknown guessed at almost zero, beside one at %d", (y) =>
@@ -283,4 +303,12 @@ test("only a solution outside a table is warned of", async () => {
     expect.stringContaining('mach reaches 2 in table "drag" that covers 0 to 1'),
   ]);
   expect((await expectOptimum(pulled(2), -0.5)).warnings).toEqual([]);
+});
+
+test("a function that never returns is refused, though it is not traced", () => {
+  const guess = () => {
+    for (;;);
+  };
+  expect(() => withinPatience(guess, 50)).toThrow(/did not finish within 0.05 s/);
+  expect(() => withinPatience(() => JSON.parse("{"))).toThrow(SyntaxError);
 });
