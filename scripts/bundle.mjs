@@ -21,6 +21,9 @@ const forNode = build({
   entryPoints: Object.fromEntries(entries),
   chunkNames: "chunks/[name]-[hash]",
   splitting: true,
+  // Less text loads faster. Names stay, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
   packages: "external",
   platform: "node",
   format: "esm",
