@@ -66,6 +66,9 @@ export function valueKernels(evaluation: Evaluation): Kernel[] {
   return looped ? [looped.run, block.finish()] : [block.finish()];
 }
 
+/** In a single step the columns are still sparse, so the written-out code is about this much shorter than estimated. */
+const SINGLE_STEP_ALLOWANCE = 3.5;
+
 function unrolledSize(graph: Graph, flow: Flow, { jacobian, hessian, used, curved }: PointDerivatives): number {
   const local = operationCount(expandCalls(graph, [...flow.increments, ...nodesOf(jacobian), ...nodesOf(hessian)]));
   const chained = used.length * (2 * jacobian.length + 4 * hessian.length + curved.length * used.length);
@@ -96,7 +99,8 @@ export function derivativeKernels(
   let flowed: FlowResults = { end: [], jacobian: [], hessian: [] };
   if (flow) {
     const local = evaluation.standIn?.local ?? pointDerivatives(graph, flow, unknowns);
-    if (unrolledSize(graph, flow, local) <= mostUnrolled || !local.used.length) {
+    const allowance = flow.substeps === 1 ? SINGLE_STEP_ALLOWANCE : 1;
+    if (unrolledSize(graph, flow, local) <= allowance * mostUnrolled || !local.used.length) {
       flowed = unrolledFlow(graph, flow, unknowns, local, adjointOf(block));
     } else {
       const looped = loopedDerivatives(workshop, flow, unknowns, bind, local, adjointOf);
