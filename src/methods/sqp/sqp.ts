@@ -9,14 +9,22 @@ const CROSS_WEIGHT = 1e-5;
 /** The first bound on those measures, and the first tolerance τ of the subproblem. */
 const [FIRST_BOUND, FIRST_TOLERANCE] = [1e3, 1e-2];
 const LEAST_DELTA = 1e-14;
+/** A smaller δ costs digits, so it waits until a step leaves more than this share of the violation. */
+const SLOW = 0.25;
 
 class Sqp extends ActiveSetLoop<FlatProgram> {
   private bounds = { violation: FIRST_BOUND, optimality: FIRST_BOUND };
   private tolerance = FIRST_TOLERANCE;
 
   protected iterate(): Status | undefined {
-    if (!this.takeStep(this.run.error(this.now))) return this.recover();
-    if (this.hasProgressed() || this.tightens()) this.stepper.qp.estimates.set(this.flat.y);
+    const { run, stepper } = this;
+    const before = this.now.violation;
+    if (!this.takeStep(run.error(this.now))) return this.recover();
+    if (this.now.violation > SLOW * before && this.isSubproblemSolved()) {
+      this.tolerance /= 2;
+      stepper.delta = Math.max(stepper.delta / 10, LEAST_DELTA);
+    } else if (!this.hasProgressed()) return undefined;
+    stepper.qp.estimates.set(this.flat.y);
     return undefined;
   }
 
@@ -36,16 +44,13 @@ class Sqp extends ActiveSetLoop<FlatProgram> {
   }
 
   /** An M-iterate: the subproblem for this λ is solved, and what remains of the violation is due to δ. */
-  private tightens(): boolean {
+  private isSubproblemSolved(): boolean {
     const { now, stepper, flat } = this;
     const { estimates, system } = stepper.qp;
     let shifted = 0;
     for (let i = 0; i < estimates.length; i++)
       shifted = Math.max(shifted, Math.abs(flat.residuals[i] + system.give[i] * (estimates[i] - flat.y[i])));
-    if (now.dualError / this.run.dualScale(now) > this.tolerance || shifted > 0.1 * now.violation) return false;
-    this.tolerance /= 2;
-    stepper.delta = Math.max(stepper.delta / 10, LEAST_DELTA);
-    return true;
+    return now.dualError / this.run.dualScale(now) <= this.tolerance && shifted < 0.1 * now.violation;
   }
 }
 
