@@ -16,12 +16,14 @@ const wordOf = (partition: number, which: number): number => FIRST_PARTITION + p
 export class Mailbox {
   private readonly words: Int32Array;
   private readonly faultText: Uint8Array;
+  private nextSpinMs: number;
 
   /** A thread polls for `spinMs` before it sleeps: an answer then takes 1 µs, not 20 or more. */
   constructor(
     buffer: SharedArrayBuffer,
     private readonly spinMs: number,
   ) {
+    this.nextSpinMs = spinMs;
     this.words = new Int32Array(buffer, 0, (buffer.byteLength - FAULT_BYTES) / 4);
     this.faultText = new Uint8Array(buffer, buffer.byteLength - FAULT_BYTES);
   }
@@ -92,12 +94,21 @@ export class Mailbox {
     return length ? Buffer.from(this.faultText.slice(0, length)).toString() : undefined;
   }
 
-  /** True if the word changed in time. */
+  /**
+   * True if the word changed in time. A poll in vain often means that the other thread waits for this very core,
+   * so the next one is shorter, until one succeeds.
+   */
   private spinWhile(word: number, value: number): boolean {
+    const changed = this.pollWhile(word, value, this.nextSpinMs);
+    this.nextSpinMs = changed ? this.spinMs : Math.max(this.nextSpinMs / 4, this.spinMs / 32);
+    return changed;
+  }
+
+  private pollWhile(word: number, value: number, ms: number): boolean {
     for (let until = 0; ; ) {
       for (let poll = 0; poll < 200; poll++) if (Atomics.load(this.words, word) !== value) return true;
       const now = performance.now();
-      until ||= now + this.spinMs;
+      until ||= now + ms;
       if (now >= until) return false;
     }
   }
