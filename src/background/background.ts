@@ -39,6 +39,7 @@ export class Background {
   /** Each call that waits for the worker, by its way to fail. */
   private readonly waiting = new Set<(error: Error) => void>();
   private ending?: Error;
+  private isClosing = false;
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor({ code, staging, program, scaling }: Engine, threads: number) {
@@ -72,6 +73,7 @@ export class Background {
   }
 
   async close(): Promise<void> {
+    this.isClosing = true;
     await this.worker.terminate();
   }
 
@@ -84,7 +86,7 @@ export class Background {
     for (const reject of this.waiting) reject(error);
   }
 
-  /** The worker keeps the process alive only while it is waited for. */
+  /** The worker keeps the process alive only while it is waited for: to answer, or to end. */
   private call<Result>(send: () => Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.ending) throw this.ending;
@@ -94,7 +96,7 @@ export class Background {
         .then(resolve, reject)
         .finally(() => {
           this.waiting.delete(reject);
-          if (!this.waiting.size) this.worker.unref();
+          if (!this.waiting.size && !this.isClosing) this.worker.unref();
         });
     });
   }

@@ -43,6 +43,7 @@ export class Crew {
   /** The time that the caller has spent waiting for others. */
   waitingMs = 0;
   leastPatienceMs = LEAST_PATIENCE_MS;
+  private isClosing = false;
   private readonly mailbox: Mailbox;
   private readonly partitions: number;
   private readonly stop: () => Promise<unknown>;
@@ -68,7 +69,8 @@ export class Crew {
         wrap<typeof workerService>(endpointOf(worker)).start(posting),
         watched(worker, this.mailbox),
       ]);
-      worker.unref();
+      // While it is being stopped it must keep the process alive, or `close` would never settle.
+      if (!this.isClosing) worker.unref();
     });
     this.ready = Promise.all(starts).then(
       () => {},
@@ -103,6 +105,7 @@ export class Crew {
   }
 
   async close(): Promise<void> {
+    this.isClosing = true;
     forgotten.unregister(this);
     await this.stop();
   }

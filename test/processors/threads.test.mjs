@@ -149,6 +149,22 @@ describe("a forgotten solver", () => {
     expect(await run(body)).toBe("optimal");
   });
 
+  test.each([
+    ["workers", "const solver = await first.regridded(first.engine.staging.grids);"],
+    [
+      "background thread",
+      "const solver = first; solver.solveAsync().catch(() => {}); while (!solver.background) await new Promise(setImmediate);",
+    ],
+  ])("closes when the first answer of its %s is still on the way", async (_, start) => {
+    const body = `
+      const first = await compile(model, { threads: 2 });
+      ${start}
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700);
+      await solver.close();
+      console.log("closed");`;
+    expect(await run(body)).toBe("closed");
+  });
+
   test("loses its threads to the garbage collector, even while its solution is kept", async () => {
     const body = `
       async function solveAndForget() {
