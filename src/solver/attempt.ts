@@ -15,22 +15,24 @@ import { writeSnapshot, writeWarmStart } from "./warm-start.ts";
 const MOST_WARM_ITERATIONS = 150;
 const [SECOND_BARRIER, MOST_SECOND_ITERATIONS] = [1e-3, 100];
 
+/** Written out field by field: a spread would give each snapshot a new shape, and V8 would compile its readers again. */
 export function snapshotOf(
-  { program, staging, scaling, scaledColumns }: Engine,
-  conditions: Conditions,
+  { program: { records }, staging, scaling, scaledColumns }: Engine,
+  { data, firstStage, pins, grids, startTime, elapsed }: Conditions,
   barrier: number,
 ): Snapshot {
   const byField = <T>(make: (field: SnapshotField) => T) =>
     Object.fromEntries(SNAPSHOT_FIELDS.map((field) => [field, make(field)])) as Record<SnapshotField, T>;
-  const [vectors, offsets] = [
-    byField((field) => program.records.read(field)),
-    byField((field) => program.records.offsets(field)),
-  ];
   return {
-    ...conditions,
+    data,
+    firstStage,
+    pins,
+    grids,
+    startTime,
+    elapsed,
     staging,
-    vectors,
-    offsets,
+    vectors: byField((field) => records.read(field)),
+    offsets: byField((field) => records.offsets(field)),
     scales: scaling.scales,
     scaledColumns,
     objectiveWeight: scaling.objectiveWeight,

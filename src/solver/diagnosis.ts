@@ -73,19 +73,25 @@ function missOf(
 export function violationOf(engine: Engine): number {
   const { records, start } = engine.program;
   const residuals = records.largest("residuals", start.stage);
-  let largest = 0;
-  for (const [kind, { sizes }] of records.kinds.entries())
-    largest = Math.max(largest, ...residuals[kind].subarray(0, sizes.next));
-  // A slack is within its limits, so a row misses them by no more than its residual.
-  const doubtful = records.kinds.map(({ sizes, slackOf }, kind) =>
-    [...slackOf.keys()].filter((row) => residuals[kind][sizes.next + row] > largest),
+  let largest = Math.max(
+    ...records.kinds.map(({ sizes }, kind) => Math.max(0, ...residuals[kind].subarray(0, sizes.next))),
   );
-  for (let stage = start.stage; stage < records.stageCount; stage++) {
-    for (const row of doubtful[records.kindOf[stage]]) {
-      if (records.get(stage, "rowWeights", row) > 0) largest = Math.max(largest, missOf(engine, stage, row));
-    }
-  }
+  records.kinds.forEach(({ sizes }, kind) => {
+    // A slack is within its limits, so a row misses them by no more than its residual.
+    for (let row = 0; row < sizes.rows; row++)
+      if (residuals[kind][sizes.next + row] > largest) largest = Math.max(largest, worstMissOf(engine, kind, row));
+  });
   return largest;
+}
+
+function worstMissOf(engine: Engine, kind: number, row: number): number {
+  const { records, start } = engine.program;
+  let worst = 0;
+  for (let stage = start.stage; stage < records.stageCount; stage++) {
+    if (records.kindOf[stage] === kind && records.get(stage, "rowWeights", row) > 0)
+      worst = Math.max(worst, missOf(engine, stage, row));
+  }
+  return worst;
 }
 
 /** The constraints and bounds that the pinned first node breaks, and that were skipped there. */
