@@ -71,14 +71,14 @@ test("every link leads to a file, and to a heading in it", () => {
         .replaceAll(" ", "-"),
     );
   const broken = pages.flatMap(({ path, text }) =>
-    [...text.replace(/^```.*?^```|`[^`\n]*`|^ {4}[^\n]*/gms, "").matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)/g)].flatMap(
-      ([link, target, anchor]) => {
-        const file = target ? join(root, dirname(path), target) : join(root, path);
-        return existsSync(file) && (!anchor || anchorsOf(readFileSync(file, "utf8")).includes(anchor))
-          ? []
-          : `${path}: ${link}`;
-      },
-    ),
+    [
+      ...text.replace(/^```.*?^```|`[^`\n]*`|^ {4}[^\n]*/gms, "").matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)/g),
+    ].flatMap(([link, target, anchor]) => {
+      const file = target ? join(root, dirname(path), target) : join(root, path);
+      return existsSync(file) && (!anchor || anchorsOf(readFileSync(file, "utf8")).includes(anchor))
+        ? []
+        : `${path}: ${link}`;
+    }),
   );
   expect(broken).toEqual([]);
 });

@@ -1,16 +1,11 @@
 // What SQP and the stabilized LCL method both owe a user.
-import { atLeast, compile, equal, loadSolution, minimize, phase, solve } from "apsis";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { atLeast, equal, loadSolution, minimize, phase, solve } from "apsis";
+import { describe, expect, test } from "vitest";
 import { REFERENCES } from "../problems/references.mjs";
+import { compiled } from "../support/solvers.mjs";
 import { HOCK_SCHITTKOWSKI, swing } from "./active-set-problems.mjs";
 
 const METHODS = ["sqp", "stabilized-lcl"];
-
-async function compiled(model, options) {
-  const solver = await compile(model, { threads: 1, ...options });
-  onTestFinished(() => solver.close());
-  return solver;
-}
 
 test.each(["goddard", "brachistochrone", "orbit-raising", "bryson-denham", "moon-lander", "two-burn-transfer"])(
   "both reach the optimum of %s",

@@ -1,7 +1,8 @@
 // What the interior-point, penalty, multiplier and projection methods all owe a user.
-import { atMost, compile, minimize, phase, solve } from "apsis";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { atMost, minimize, phase, solve } from "apsis";
+import { describe, expect, test } from "vitest";
 import { REFERENCES } from "../problems/references.mjs";
+import { compiled } from "../support/solvers.mjs";
 import { INCONSISTENT } from "./paper-problems.mjs";
 
 const METHODS = ["interior-point", "penalty", "multiplier", "projection-restoration"];
@@ -16,12 +17,6 @@ const swing = (longest) =>
     runningCost: ({ u }) => 1 + u * u,
     constraints: ({ v }) => ({ speed: atMost(v, 0.9) }),
   });
-
-async function compiled(model, options) {
-  const solver = await compile(model, { threads: 1, ...options });
-  onTestFinished(() => solver.close());
-  return solver;
-}
 
 test.each(["goddard", "brachistochrone", "orbit-raising", "minimum-time", "moon-lander", "two-burn-transfer"])(
   "each method reaches the optimum of %s",
