@@ -113,7 +113,7 @@ describe("a wrong phase", () => {
     [state({ size: 1e9 }), "limit of 2,000"],
     [state({ scale: 0 }), "states.x.scale is 0"],
     [state({ hold: "linear" }), "Only a control has a hold"],
-    [{ states: { x: { size: 1500 }, y: { size: 1500 } } }, "states.y brings the total to 3,000"],
+    [{ states: { x: { size: 300 }, y: { size: 300 } } }, "states.y brings the total to 600"],
     [{ states: {} }, "states is empty"],
     [{ states: undefined }, "states is missing"],
     [{ states: { t: {} } }, "states.t has the name of the time"],
