@@ -78,6 +78,10 @@ export class Leaf {
     const node = this.tree.leaf(this.index);
     this.seedEnd(factoring);
     for (let i = segments.length - 1; i >= first && heap[at.failures] === 0; i--) {
+      if (factoring && this.start.hasFailed) {
+        heap[at.failures] = 1;
+        break;
+      }
       const from = this.from(i);
       const before = i > first ? sweeps[i - 1].factorOf(segments[i - 1], from - 1) : this.partition.header;
       if (pose) sweeps[i].pass(pose, segments[i], from);
@@ -86,6 +90,7 @@ export class Leaf {
     }
     node.convex = heap[at.failures] === 0;
     if (node.convex) this.publish(sweeps[first].kind, factoring);
+    else this.start.hasFailed = true;
     this.tree.climb(this.index, factoring);
   }
 

@@ -1,6 +1,6 @@
 import type { Plan } from "./plan.ts";
 
-const [STAGE, FREE_COUNT, SHIFT, FREE] = [0, 1, 2, 3];
+const [STAGE, FREE_COUNT, SHIFT, FAILED, FREE] = [0, 1, 2, 3, 4];
 
 /** Where the problem begins, kept in shared memory. Stages before the first are ignored. */
 export class Start {
@@ -30,6 +30,15 @@ export class Start {
 
   set shift(value: number) {
     this.numbers[SHIFT] = value;
+  }
+
+  /** Whether a partition has failed in this factorization, so that the others can stop. */
+  get hasFailed(): boolean {
+    return this.numbers[FAILED] === 1;
+  }
+
+  set hasFailed(value: boolean) {
+    this.numbers[FAILED] = Number(value);
   }
 
   moveTo(stage: number, free: readonly number[]): void {

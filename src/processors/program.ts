@@ -173,6 +173,7 @@ export class StagedProgram {
 
   private factored(command: number): boolean {
     this.factorizations++;
+    if (this.start.hasFailed) this.start.hasFailed = false;
     this.run(command);
     return this.processor.tree.root.convex;
   }
