@@ -3,6 +3,7 @@ import type { ModuleLayout } from "../kernels/build.ts";
 import { factorRecord, headerBytes } from "../kernels/factor-record.ts";
 import { DOUBLE, roundUp } from "../kernels/memory.ts";
 import { denseWorkBytes } from "./dense-factor.ts";
+import { startBytes } from "./start.ts";
 import { treeBytes } from "./tree-node.ts";
 
 /** Consecutive stages of one kind. */
@@ -64,7 +65,7 @@ export function makePlan(
   };
   const cuts = balancedCuts(runs, work, partitionCount, TRACKING_COST);
   const evenCuts = balancedCuts(runs, work, cuts.length - 1, 1);
-  const start = take((layout.widest + 4) * DOUBLE);
+  const start = take(startBytes(layout.widest));
   const tree = take(treeBytes(layout.widest, cuts.length - 1));
   const partitions = cuts.slice(1).map((end, index): Partition => {
     const tracked = index < cuts.length - 2 ? layout.widest : 0;

@@ -1,6 +1,9 @@
+import { DOUBLE } from "../kernels/memory.ts";
 import type { Plan } from "./plan.ts";
 
 const [STAGE, FREE_COUNT, SHIFT, FAILED, FREE] = [0, 1, 2, 3, 4];
+
+export const startBytes = (states: number): number => (FREE + states) * DOUBLE;
 
 /** Where the problem begins, kept in shared memory. Stages before the first are ignored. */
 export class Start {
