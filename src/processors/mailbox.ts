@@ -71,7 +71,8 @@ export class Mailbox {
     const [word, before] = [wordOf(partition, FINISHED), (round - 1) | 0];
     if (this.spinWhile(word, before)) return true;
     Atomics.store(words, CALLER_ASLEEP, 1);
-    Atomics.wait(words, word, before, patienceMs);
+    // The notice of an earlier round can come late, and wake the caller before this one is finished.
+    while (Atomics.wait(words, word, before, patienceMs) === "ok");
     Atomics.store(words, CALLER_ASLEEP, 0);
     return Atomics.load(words, word) !== before;
   }

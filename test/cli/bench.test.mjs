@@ -40,7 +40,7 @@ test.concurrent("--json prints nothing else, and a solve that is not optimal giv
     folder,
     "bench cart.ts --threads 1 --budget 0 --max-iterations 1 --json",
   );
-  expect(code).toBe(1);
+  expect(code, stderr).toBe(1);
   expect(JSON.parse(stdout).series.map(({ stages }) => stages)).toEqual([40, 160, 640]);
   expect(stderr).toContain("Not every solve");
 });
