@@ -13,7 +13,7 @@ import { mayBeSaddle, negativeCurvature, undampedLeap } from "./saddle.ts";
 const FRESH_BARRIER = 1e-2;
 const MOST_BLOCKED = 4;
 /** New starts from a feasible point at which no step helps. */
-const MOST_RESTARTS = 2;
+export const MOST_RESTARTS = 2;
 
 /** A warm step that is this many times longer than its bounds allow raises μ to within this range. */
 const WARM = { blocked: 10, least: 1e-4, most: 1e-3 };

@@ -6,7 +6,7 @@ import { Damping } from "./damping.ts";
 import type { Run } from "./run.ts";
 
 /** Scaled curvature above the negative of this is rounding. */
-const FLAT = 1e-6;
+export const FLAT = 1e-6;
 const INVERSE_ITERATIONS = 30;
 /** Just enough to factor where an unknown appears nowhere. */
 const NO_DAMPING = 1e-30;

@@ -1,5 +1,6 @@
 /** One HTML file that needs nothing else. Text and tables are written here; browser/ draws the charts. */
 import { readFileSync } from "node:fs";
+import { escaped } from "../files/markup.ts";
 import { packageFile } from "../files/own-package.ts";
 import type { Block, Chart, Explorer, Page, Section } from "./content.ts";
 import { thinned } from "./curves.ts";
@@ -16,7 +17,6 @@ const STORED_DIGITS = 9;
 /** The browser itself refuses any request, whatever a name in the model may hold. */
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 
-const escaped = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 const shown = (value: string | number): string => escaped(typeof value === "number" ? readable(value) : value);
 const note = (text: string): string => `<p class="note">${escaped(text)}</p>`;
 const leftOut = (count: number, most: number, noun: string): string =>

@@ -1,13 +1,9 @@
 /** The first guess of the variables that the user declares. */
+import { neutralValue } from "../model/check-parameter.ts";
 import type { CheckedPhase, Entry, Variable } from "../model/checked.ts";
 
 /** A variable's entries at a phase's progress s. */
 export type Guess = (s: number) => readonly number[];
-
-/** The middle of the bounds, or the allowed value nearest to 0. */
-function neutralValue({ min, max }: Entry): number {
-  return Number.isFinite(max - min) ? (min + max) / 2 : Math.min(Math.max(0, min), max);
-}
 
 /** The user's guess; else the line from `initial` (or the value `before` the phase) to `final`; else a neutral value. */
 export function guessOf(variable: Variable, before?: readonly number[]): Guess {

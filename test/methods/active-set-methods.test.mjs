@@ -1,23 +1,14 @@
 // What SQP and the stabilized LCL method both owe a user.
 import { atLeast, equal, loadSolution, minimize, phase, solve } from "apsis";
 import { describe, expect, test } from "vitest";
-import { REFERENCES } from "../problems/references.mjs";
-import { compiled } from "../support/solvers.mjs";
+import { compiled, expectGalleryOptimum } from "../support/solvers.mjs";
 import { HOCK_SCHITTKOWSKI, swing } from "./active-set-problems.mjs";
 
 const METHODS = ["sqp", "stabilized-lcl"];
 
 test.each(["goddard", "brachistochrone", "orbit-raising", "bryson-denham", "moon-lander", "two-burn-transfer"])(
   "both reach the optimum of %s",
-  async (name) => {
-    const solver = await compiled((await import(`../../problems/${name}.ts`)).default);
-    const [reference, tolerance] = REFERENCES[name];
-    for (const method of METHODS) {
-      const { status, objective } = solver.solve({ method });
-      expect(status, method).toBe("optimal");
-      expect(Math.abs(objective / reference - 1), method).toBeLessThan(tolerance);
-    }
-  },
+  (name) => expectGalleryOptimum(name, METHODS),
 );
 
 describe.each(METHODS)("%s", (method) => {

@@ -1,8 +1,7 @@
 // What the interior-point, penalty, multiplier and projection methods all owe a user.
 import { atMost, minimize, phase, solve } from "apsis";
 import { describe, expect, test } from "vitest";
-import { REFERENCES } from "../problems/references.mjs";
-import { compiled } from "../support/solvers.mjs";
+import { compiled, expectGalleryOptimum } from "../support/solvers.mjs";
 import { INCONSISTENT } from "./paper-problems.mjs";
 
 const METHODS = ["interior-point", "penalty", "multiplier", "projection-restoration"];
@@ -20,15 +19,7 @@ const swing = (longest) =>
 
 test.each(["goddard", "brachistochrone", "orbit-raising", "minimum-time", "moon-lander", "two-burn-transfer"])(
   "each method reaches the optimum of %s",
-  async (name) => {
-    const solver = await compiled((await import(`../../problems/${name}.ts`)).default);
-    const [reference, tolerance] = REFERENCES[name];
-    for (const method of METHODS) {
-      const { status, objective } = solver.solve({ method });
-      expect(status, method).toBe("optimal");
-      expect(Math.abs(objective / reference - 1), method).toBeLessThan(tolerance);
-    }
-  },
+  (name) => expectGalleryOptimum(name, METHODS),
 );
 
 test("each method gives the same bits on one and two threads", async () => {

@@ -4,25 +4,22 @@ import type { FlatProgram } from "../flat/flat-program.ts";
 import { addScaled } from "../flat/vectors.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER, pushInside } from "../interior.ts";
 import { JamWatch } from "../jam-watch.ts";
+import { MOST_RESTARTS } from "../method-loop.ts";
 import type { Beginning } from "../methods.ts";
 import type { Rest } from "../rescaling.ts";
 import { Restoration } from "../restoration.ts";
 import { isFinitePoint, type Run, type Status } from "../run.ts";
-import { negativeCurvature } from "../saddle.ts";
+import { FLAT, negativeCurvature } from "../saddle.ts";
 import { USUAL_DELTA } from "./quadratic-program.ts";
 import { Stepper } from "./stepper.ts";
 import { ACTIVE_WITHIN, adoptActiveBounds } from "./working-set.ts";
 
-/** New starts from a feasible point at which no step helps. */
-const MOST_RESTARTS = 2;
 /** Steps in a row on inconsistent constraints that must lower the violation by a tenth between them. */
 const MOST_ELASTIC = 5;
 /** How far inside its bounds the restoration's barrier starts. */
 const RESTORATION_MARGIN = 1e-3;
 /** Below this error the iterate has nearly come to rest, and the scales may shrink to fit it. */
 const SETTLED = 1e-3;
-/** A last step with no more damping than this has shown that the problem is convex here. */
-const FLAT = 1e-6;
 const RETREAT = { share: 0.1, times: 10 };
 
 export abstract class ActiveSetLoop<Flat extends FlatProgram> {
