@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } f
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { runtimeModule } from "./compile-runtime.mjs";
 
 const STALE_CHUNK_MS = 30 * 60_000;
 
@@ -13,6 +14,10 @@ const workers = readdirSync(`${root}workers`)
   .filter((file) => file.endsWith(".ts"))
   .map((file) => [`workers/${file.replace(/\.ts$/, "")}`, `workers/${file}`]);
 const entries = [["index", "src/index.ts"], ["cli", "src/cli/main.ts"], ...workers];
+
+const runtimePath = join(root, "dist", "runtime.js");
+const runtime = await runtimeModule(join(root, "runtime"), runtimePath);
+if (runtime) replace(runtimePath, runtime);
 
 const shared = { absWorkingDir: root, outdir: "dist", bundle: true, write: false, logLevel: "warning" };
 

@@ -35,7 +35,7 @@ export const backgroundService = {
   async start({ assignment, map, hessian, threads, stop }: Setup): Promise<void> {
     const program = new StagedProgram(assignment, []);
     if (hessian !== "exact") program.approximation = new Approximation(program, hessian);
-    if (threads > 1) program.crew = new Crew(assignment, threads);
+    if (threads > 1) program.crew = new Crew(program, threads);
     current = { program, scaling: new Scaling(program, map), stop };
     await program.crew?.ready;
   },

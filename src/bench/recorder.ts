@@ -1,5 +1,5 @@
 /** Times a job on a staged program: as its threads really run it, or piece by piece on the caller's thread. */
-import { COMMAND_NAMES, type Command } from "../processors/processor.ts";
+import { COMMAND_NAMES, type Command } from "../halving/commands.ts";
 import type { Activity, StagedProgram } from "../processors/program.ts";
 import type { Recording, Round } from "./critical-path.ts";
 import { type Split, splitOf, totalOf } from "./results.ts";
@@ -34,13 +34,13 @@ export class Recorder {
   /** Reads the clock no more often than the program itself does. */
   measure(job: () => unknown): Split {
     const { program, isSerial } = this;
-    const { crew, plan } = program;
+    const { crew } = program;
     const waitedMs = new Float64Array(COMMAND_NAMES.length);
     if (crew) {
       program.dispatcher = (command, processor) => {
         const before = crew.waitingMs;
-        if (isSerial[command]) for (let i = 0; i < plan.partitions.length; i++) processor.execute(command, i);
-        else crew.run(command, processor);
+        if (isSerial[command]) processor.execute(command);
+        else crew.run(command);
         waitedMs[command] += crew.waitingMs - before;
       };
     }
@@ -65,15 +65,15 @@ export class Recorder {
     let [partition, merged, dispatchedMs] = [0, 0, 0];
     const net = (ms: number): number => Math.max(0, ms - timerMs);
 
-    program.processor.tree.timer = (depth, ms) => {
+    program.processor.timeMerges((depth, ms) => {
       depths[merged] = depth;
       merges[merged++] = ms;
       merging[partition] += ms + timerMs;
-    };
+    });
     program.dispatcher = (command, processor) => {
       marks[0] = performance.now();
       for (partition = 0; partition < count; partition++) {
-        processor.execute(command, partition);
+        processor.execute(command, partition, partition + 1);
         marks[partition + 1] = performance.now();
       }
       const mergeMs: number[][] = [];
@@ -100,7 +100,7 @@ export class Recorder {
       return performance.now() - began;
     } finally {
       program.dispatcher = undefined;
-      program.processor.tree.timer = undefined;
+      program.processor.timeMerges(undefined);
     }
   }
 }

@@ -1,6 +1,6 @@
 import { factorRecord } from "../kernels/factor-record.ts";
+import { indexOf } from "../kernels/memory.ts";
 import type { Plan } from "./plan.ts";
-import { indexOf } from "./stage-blocks.ts";
 
 /**
  * K of the stages from `from` up to `to`, as the last factorization left it: du = K·dx, by rows.

@@ -1,10 +1,11 @@
 /** Cuts the stages into partitions, and gives everything its place in memory. A plan is plain data. */
 import type { ModuleLayout } from "../kernels/build.ts";
 import { factorRecord, headerBytes } from "../kernels/factor-record.ts";
+import { TOTALS } from "../kernels/figures.ts";
 import { DOUBLE, roundUp } from "../kernels/memory.ts";
-import { denseWorkBytes } from "./dense-factor.ts";
+import { denseWork } from "./dense-work.ts";
 import { startBytes } from "./start.ts";
-import { treeBytes } from "./tree-node.ts";
+import { type Tables, writeTables } from "./tables.ts";
 
 /** Consecutive stages of one kind. */
 export interface Run {
@@ -12,45 +13,59 @@ export interface Run {
   count: number;
 }
 
-/** A run within one partition, with the addresses of its first record and factor record. */
+/** A run within one partition, with the addresses of its first record, its first factor record and its totals. */
 export interface Segment extends Run {
   first: number;
   record: number;
   factor: number;
+  totals: number;
 }
 
 export interface Partition {
   first: number;
   end: number;
   segments: Segment[];
-  /** The stages that its processor evaluates. They are shared evenly, unlike those that it factors. */
-  evaluated: Segment[];
+  /** Among all segments, the first that its processor evaluates. These are shared evenly, unlike those that it sweeps. */
+  firstEvaluated: number;
   /** The size to which its end state is padded; 0 in the last partition, which has no end. */
   tracked: number;
-  scratch: number;
   /** The header for its first state. */
   header: number;
-  denseWork: number;
+  /** Working memory: of the generated code, of the dense sweeps, and of merges and splits. */
+  scratch: number;
+  work: number;
+  treeWork: number;
 }
 
-export interface Plan {
+export interface Places {
   layout: ModuleLayout;
   stageCount: number;
   partitions: Partition[];
-  /** The address of the start: see `Start`. */
+  /** Addresses. For the start, see `Start`. */
   start: number;
+  totals: number;
+  mailbox: number;
   tree: number;
+  nodeBytes: number;
+}
+
+export interface Plan extends Places {
+  tables: Tables;
   bytes: number;
 }
 
 /** All the passes of one command run on a segment while it is still in the cache. */
 const LONGEST_SEGMENT = 64;
+/** A thread that is done takes over segments from its neighbour, so a partition has about this many. */
+const SEGMENTS_IN_A_PARTITION = 12;
+/** The operations that make up for handing out a segment, and for adding its totals. */
+const LEAST_SEGMENT_WORK = 5e4;
 /** Tracking its end makes the sweeps of a partition this much slower, so the last, which has none, is that much longer. */
-const TRACKING_COST = 1.5;
+const TRACKING_COST = 1.4;
 /** Two cache lines, since they are fetched in pairs: no two threads write within this many bytes of each other. */
-export const CACHE_GAP = 128;
+const CACHE_GAP = 128;
 
-/** `work[kind]` is the relative cost of a stage. There are fewer partitions than asked for if there are too few stages. */
+/** `work[kind]` counts the operations of a stage. There are fewer partitions than asked for if there are too few stages. */
 export function makePlan(
   layout: ModuleLayout,
   runs: readonly Run[],
@@ -64,55 +79,79 @@ export function makePlan(
     return address;
   };
   const cuts = balancedCuts(runs, work, partitionCount, TRACKING_COST);
-  const evenCuts = balancedCuts(runs, work, cuts.length - 1, 1);
-  const start = take(startBytes(layout.widest));
-  const tree = take(treeBytes(layout.widest, cuts.length - 1));
+  const [count, n] = [cuts.length - 1, layout.widest];
+  const evenCuts = balancedCuts(runs, work, count, 1);
+  const wantedWork = Math.max(workOf(runs, work) / (count * SEGMENTS_IN_A_PARTITION), LEAST_SEGMENT_WORK);
+  const lengths = work.map((own) => Math.min(LONGEST_SEGMENT, count > 1 ? roundUp(wantedWork / own, 2) : Infinity));
+  // A leaf for each partition, and a node for each boundary: two doubles' room for words, two vectors and four matrices.
+  const nodeBytes = roundUp((2 + 2 * n + 4 * n * n) * DOUBLE, CACHE_GAP);
+  const shared = {
+    start: take(startBytes(n)),
+    totals: take(TOTALS.length * DOUBLE),
+    mailbox: take((1 + count) * CACHE_GAP),
+    tree: take(2 * count * nodeBytes),
+  };
   const partitions = cuts.slice(1).map((end, index): Partition => {
-    const tracked = index < cuts.length - 2 ? layout.widest : 0;
+    const tracked = index < count - 1 ? n : 0;
     const stops = [cuts[index], ...evenCuts.filter((cut) => cut > cuts[index] && cut < end), end];
-    const pieces = stops.slice(1).flatMap((stop, i) => segmentsWithin(runs, stops[i], stop));
-    const denseBytes = Math.max(...pieces.map(({ kind }) => denseWorkBytes(layout.kinds[kind].sizes, tracked)));
+    const pieces = stops.slice(1).flatMap((stop, i) => segmentsWithin(runs, lengths, stops[i], stop));
+    const kinds = [...new Set(pieces.map(({ kind }) => kind))];
     const own = {
       scratch: take(layout.scratchBytes),
-      header: take(headerBytes(layout.widest, tracked)),
-      denseWork: take(denseBytes),
+      header: take(headerBytes(n, tracked)),
+      work: take(Math.max(...kinds.map((kind) => denseWork(layout.kinds[kind].sizes, tracked).bytes))),
+      treeWork: take((8 * n + 3 * n * n) * DOUBLE),
     };
-    const records = pieces.map(({ kind, count }) =>
-      take(Math.ceil(count / 2) * layout.kinds[kind].recordBytes, 2 * DOUBLE),
-    );
+    const totals = pieces.map(() => take(TOTALS.length * DOUBLE));
+    const records = pieces.map(({ kind, count }) => take(Math.ceil(count / 2) * layout.kinds[kind].recordBytes));
     const segments = pieces.map((piece, i) => {
       const factor = take(piece.count * factorRecord(layout.kinds[piece.kind].sizes, tracked).bytes, DOUBLE);
-      return { ...piece, record: records[i], factor };
+      return { ...piece, record: records[i], factor, totals: totals[i] };
     });
-    return { first: cuts[index], end, segments, evaluated: [], tracked, ...own };
+    return { first: cuts[index], end, segments, firstEvaluated: 0, tracked, ...own };
   });
-  for (const segment of partitions.flatMap(({ segments }) => segments)) {
-    partitions[evenCuts.findLastIndex((cut) => cut <= segment.first)].evaluated.push(segment);
-  }
-  return { layout, stageCount: cuts[cuts.length - 1], partitions, start, tree, bytes: take(0) + CACHE_GAP };
+  const firsts = partitions.flatMap(({ segments }) => segments.map(({ first }) => first));
+  partitions.forEach((partition, index) => {
+    const found = firsts.indexOf(evenCuts[index]);
+    partition.firstEvaluated = found < 0 ? firsts.length : found;
+  });
+  const places = { layout, stageCount: cuts[count], partitions, nodeBytes, ...shared };
+  const tables = writeTables(places, take(0));
+  return { ...places, tables, bytes: tables.address + tables.words.byteLength };
 }
+
+const workOf = (runs: readonly Run[], work: readonly number[]): number =>
+  runs.reduce((sum, run) => sum + run.count * work[run.kind], 0);
 
 /** The first stage of each partition, and then the number of stages. The last has `lastShare` times the work of the others. */
 function balancedCuts(runs: readonly Run[], work: readonly number[], count: number, lastShare: number): number[] {
-  const total = runs.reduce((sum, run) => sum + run.count * work[run.kind], 0);
+  if (count === 1) return [0, runs.reduce((sum, run) => sum + run.count, 0)];
+  const total = workOf(runs, work);
   const cuts = [0];
   let [stage, done] = [0, 0];
   for (const run of runs) {
     for (let i = 0; i < run.count; i++, stage++, done += work[run.kind]) {
       const isDue = done + work[run.kind] / 2 > (cuts.length * total) / (count - 1 + lastShare);
-      if (isDue && stage > 0 && cuts.length < count) cuts.push(stage);
+      // Stages are evaluated in pairs, which a cut parts only where stages are scarce.
+      const partsPair = i % 2 === 1 && run.count >= 8 * count;
+      if (isDue && !partsPair && stage > 0 && cuts.length < count) cuts.push(stage);
     }
   }
   return [...cuts, stage];
 }
 
-function segmentsWithin(runs: readonly Run[], from: number, to: number): (Run & { first: number })[] {
+function segmentsWithin(
+  runs: readonly Run[],
+  lengths: readonly number[],
+  from: number,
+  to: number,
+): (Run & { first: number })[] {
   const segments = [];
   let runStart = 0;
   for (const { kind, count } of runs) {
     const end = Math.min(to, runStart + count);
-    for (let first = Math.max(from, runStart); first < end; first += LONGEST_SEGMENT) {
-      segments.push({ kind, first, count: Math.min(LONGEST_SEGMENT, end - first) });
+    for (let first = Math.max(from, runStart); first < end; first += lengths[kind]) {
+      segments.push({ kind, first, count: Math.min(lengths[kind], end - first) });
     }
     runStart += count;
   }

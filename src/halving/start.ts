@@ -1,11 +1,11 @@
 import { DOUBLE } from "../kernels/memory.ts";
 import type { Plan } from "./plan.ts";
 
-const [STAGE, FREE_COUNT, SHIFT, FAILED, FREE] = [0, 1, 2, 3, 4];
+const [STAGE, FREE_COUNT, SHIFT, FREE] = [0, 1, 2, 3];
 
 export const startBytes = (states: number): number => (FREE + states) * DOUBLE;
 
-/** Where the problem begins, kept in shared memory. Stages before the first are ignored. */
+/** Where the problem begins, kept in memory for `runtime/start.ts`. Stages before the first are ignored. */
 export class Start {
   private readonly numbers: Float64Array;
 
@@ -33,15 +33,6 @@ export class Start {
 
   set shift(value: number) {
     this.numbers[SHIFT] = value;
-  }
-
-  /** Whether a partition has failed in this factorization, so that the others can stop. */
-  get hasFailed(): boolean {
-    return this.numbers[FAILED] === 1;
-  }
-
-  set hasFailed(value: boolean) {
-    this.numbers[FAILED] = Number(value);
   }
 
   moveTo(stage: number, free: readonly number[]): void {

@@ -1,6 +1,7 @@
 /** Completes the Hessian in the records after each linearization, so that no method needs to know where it came from. */
+
+import { COMMAND_NAMES } from "../halving/commands.ts";
 import { recordOf } from "../halving/plan.ts";
-import { COMMAND_NAMES } from "../processors/processor.ts";
 import type { HessianSource, StagedProgram } from "../processors/program.ts";
 import { type HessianBlock, hessianBlocks, type Site, type Weights } from "./block.ts";
 import type { HessianName } from "./choice.ts";
@@ -50,9 +51,7 @@ export class Approximation implements HessianSource {
   ) {
     this.sites = sitesOf(program);
     this.secant = new Secant(this.sites.reduce((widest, { block }) => Math.max(widest, block.size), 0));
-    this.gauge = new Gauge(program.records, () => {
-      for (let i = 0; i < program.plan.partitions.length; i++) program.processor.execute(LINEARIZE, i);
-    });
+    this.gauge = new Gauge(program.records, () => program.processor.execute(LINEARIZE));
   }
 
   forget(): void {

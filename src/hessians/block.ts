@@ -1,6 +1,5 @@
 /** One dense block of a kind of stage's Hessian, read from a stage's record and written back. */
-import { indexOf } from "../halving/stage-blocks.ts";
-import { DOUBLE } from "../kernels/memory.ts";
+import { DOUBLE, indexOf } from "../kernels/memory.ts";
 import type { KindLayout } from "../kernels/record.ts";
 import { blocksOf } from "./stand-in.ts";
 

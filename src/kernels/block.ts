@@ -2,7 +2,7 @@ import type { Term } from "../graph/derivatives.ts";
 import type { Graph, Node, Opaque, Operand } from "../graph/graph.ts";
 import { times } from "../graph/sparse.ts";
 import { expandCalls } from "../graph/walk.ts";
-import { emitStores, type Place, type Store } from "./emit.ts";
+import { emitStores, keyOf, type Place, type Store } from "./emit.ts";
 import { type Allocator, type Field, RECORD, type StoredMatrix } from "./memory.ts";
 import type { Code } from "./wasm/instructions.ts";
 import type { ModuleBuilder } from "./wasm/module.ts";
@@ -25,6 +25,8 @@ const placeOf = (field: Field, index: number): Place => ({
   pointer: field.pointer,
   offset: field.offset + index * field.stride,
 });
+
+const pairAt = (field: Field, index: number): Place => ({ ...placeOf(field, 2 * index), isPair: true });
 
 /**
  * Straight-line code: loads, expressions, stores. Every load sees memory as it was before the block.
@@ -53,6 +55,17 @@ export class Block {
 
   load(field: Field): Node[] {
     return times(field.size, (i) => this.loadAt(placeOf(field, i)));
+  }
+
+  /** For a block on single numbers: entries 0 and 1 in the lanes of one node, then 2 and 3, and so on. */
+  loadPairs(field: Field): Node[] {
+    return times(field.size / 2, (i) => this.loadAt(pairAt(field, i)));
+  }
+
+  storePairs(field: Field, pairs: readonly Node[]): void {
+    pairs.forEach((node, i) => {
+      this.stores.push({ place: pairAt(field, i), node });
+    });
   }
 
   scalar(field: Field): Node {
@@ -90,13 +103,13 @@ export class Block {
     return emitStores(this.workshop, stores, this.places, this.lanes);
   }
 
-  private loadAt({ pointer, offset }: Place): Node {
-    const key = offset + pointer + 1;
+  private loadAt(place: Place): Node {
+    const key = keyOf(place);
     let node = this.loaded.get(key);
     if (!node) {
       node = this.graph.input();
       this.loaded.set(key, node);
-      this.places.set(node, { pointer, offset });
+      this.places.set(node, place);
     }
     return node;
   }

@@ -6,10 +6,9 @@ import { derivativeKernels, type StandIn, valueKernels } from "./evaluation.ts";
 import { allocateCarry, type Carry, factorRecord } from "./factor-record.ts";
 import { SETTINGS, type Setting, TOTALS } from "./figures.ts";
 import { exportBackwardLoop, exportForwardLoop, exportPairLoop } from "./loops.ts";
-import { Allocator, type Field, part, RECORD, SCRATCH, STATIC } from "./memory.ts";
+import { Allocator, type Field, part, RECORD, roundUp, SCRATCH, STATIC } from "./memory.ts";
 import { HOST_FUNCTIONS } from "./operation-code.ts";
 import { accept, expandBend, expandStep, measure, measureTrial, placeTrial, poseBend, poseNewton } from "./passes.ts";
-import { exportProduct } from "./product.ts";
 import { allocateFields, type KindLayout, sizesOf, slackIndices } from "./record.ts";
 import { RiccatiStage, riccatiWork } from "./riccati.ts";
 import { StageView } from "./stage-view.ts";
@@ -20,12 +19,15 @@ export const PASSES = ["linearize", "advance", "poseNewton", "expandStep", "tria
 export type Pass = (typeof PASSES)[number];
 
 /** The sweeps over single stages, exported as `${sweep} ${kind} ${tracked}` where the kind is small enough. */
-export type Sweep = "factor" | "backward" | "forward" | "forwardPrimal";
+export const SWEEPS = ["factor", "backward", "forward", "forwardPrimal"] as const;
+type Sweep = (typeof SWEEPS)[number];
 
 /** Plain data: where everything is. */
 export interface ModuleLayout {
   kinds: KindLayout[];
-  /** The size of the largest state. */
+  /** The names of the sweeps that are exported. */
+  sweeps: string[];
+  /** The size of the largest state, made even, since the sweeps track its entries in pairs. */
   widest: number;
   settings: Field;
   data: Field;
@@ -69,7 +71,8 @@ export function buildKernels(
     stride: SLOT,
   });
   const scratch = new Allocator(SCRATCH);
-  const widest = Math.max(...stages.map(({ states }) => states.length));
+  const widest = roundUp(Math.max(...stages.map(({ states }) => states.length)), 2);
+  const sweeps: string[] = [];
   const totals = scratch.field(TOTALS.length);
   const carry = allocateCarry(scratch, widest);
   const [settings, dataField] = [staticField(SETTINGS.length), staticField(data.length)];
@@ -113,16 +116,15 @@ export function buildKernels(
     };
     for (const name of PASSES) exportPairLoop(module, `${name} ${index}`, kind.recordBytes, passes[name]);
     for (const tracked of new Set([0, options.partitioned ? widest : 0])) {
-      exportSweeps(workshop, kind, `${index} ${tracked}`, { carry, tracked, mostUnrolled });
+      sweeps.push(...exportSweeps(workshop, kind, `${index} ${tracked}`, { carry, tracked, mostUnrolled }));
     }
     return kind;
   });
-  exportProduct(module);
 
   const sizes = { scratchBytes: scratch.bytes, staticBytes: module.statics.bytes };
   return {
     bytes: module.encode(options.sharedMemory),
-    layout: { kinds, widest, settings, data: dataField, totals, carry, ...sizes },
+    layout: { kinds, sweeps, widest, settings, data: dataField, totals, carry, ...sizes },
     statics: module.statics,
     callbacks: workshop.callbacks,
   };
@@ -133,16 +135,19 @@ function exportSweeps(
   kind: KindLayout,
   suffix: string,
   { carry, tracked, mostUnrolled }: { carry: Carry; tracked: number; mostUnrolled: number },
-): void {
+): string[] {
   const strides = { recordBytes: kind.recordBytes, factorBytes: factorRecord(kind.sizes, tracked).bytes };
   const work = riccatiWork(kind);
+  const names: string[] = [];
   const sweep = (name: Sweep, loop: typeof exportForwardLoop, write: (stage: RiccatiStage) => void): void => {
     const run = kernel(workshop, (block) => write(new RiccatiStage(block, kind, carry, tracked)), 1);
     loop(workshop.module, `${name} ${suffix}`, strides, run);
+    names.push(`${name} ${suffix}`);
   };
   if (2 * work.factor <= mostUnrolled) sweep("factor", exportBackwardLoop, (stage) => stage.factor());
-  if (2 * work.solve > mostUnrolled) return;
+  if (2 * work.solve > mostUnrolled) return names;
   sweep("backward", exportBackwardLoop, (stage) => stage.backward());
   sweep("forward", exportForwardLoop, (stage) => stage.forward(true));
   sweep("forwardPrimal", exportForwardLoop, (stage) => stage.forward(false));
+  return names;
 }

@@ -10,6 +10,8 @@ export interface Place {
   pointer: number;
   /** A multiple of eight. */
   offset: number;
+  /** In a block on single numbers: two neighbouring numbers, one in each lane. */
+  isPair?: boolean;
 }
 
 export interface Store {
@@ -25,7 +27,7 @@ const STEPS_IN_A_FUNCTION = 1200;
 
 export const KERNEL_SIGNATURE = { parameters: new Array<typeof I32>(POINTER_COUNT).fill(I32) };
 
-const keyOf = ({ pointer, offset }: Place): number => offset + pointer + 1;
+export const keyOf = ({ pointer, offset }: Place): number => offset + pointer + 1;
 const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? i32.const(0) : local.get(pointer));
 
 export function emitStores(workshop: Workshop, stores: Store[], places: Map<Node, Place>, lanes: 1 | 2): Kernel {
@@ -33,9 +35,10 @@ export function emitStores(workshop: Workshop, stores: Store[], places: Map<Node
   const pieceCount = Math.ceil(steps.length / STEPS_IN_A_FUNCTION);
   const length = Math.ceil(steps.length / pieceCount);
   const spills = pieceCount > 1 ? spillsOf(workshop, steps, length) : new Map<Node, Place>();
-  const load = (place: Place): Code => (lanes === 2 ? v128.load : v128.loadSplat)(addressOf(place), place.offset);
+  const load = (place: Place): Code =>
+    (lanes === 2 || place.isPair ? v128.load : v128.loadSplat)(addressOf(place), place.offset);
   const store = (place: Place, value: Code): Code =>
-    lanes === 2
+    lanes === 2 || place.isPair
       ? v128.store(addressOf(place), place.offset, value)
       : f64.store(addressOf(place), place.offset, f64x2.extractLane(value, 0));
 
@@ -136,7 +139,7 @@ function spillsOf(workshop: Workshop, steps: Step[], length: number): Map<Node, 
     if (at % length === 0) free.push(...(freedAfter[piece - 1] ?? []));
     const last = lastPiece.get(node) ?? 0;
     if (place || last <= piece) return;
-    const spill = free.pop() ?? { pointer: SCRATCH, offset: workshop.scratch.field(1).offset };
+    const spill = free.pop() ?? { pointer: SCRATCH, offset: workshop.scratch.field(1).offset, isPair: true };
     spills.set(node, spill);
     freedAfter[last] ??= [];
     freedAfter[last].push(spill);

@@ -27,10 +27,10 @@ export function factorRecord({ states, controls, next }: Sizes, tracked: number)
 
 export type FactorRecord = ReturnType<typeof factorRecord>;
 
-/** `widest` is the largest state. `failures` counts pivots that were not positive. */
+/** `widest` is the largest state. Each row of S is kept from its diagonal on. `failures` counts pivots that were not positive. */
 export function allocateCarry(scratch: Allocator, widest: number) {
   const single = new Allocator(SCRATCH, DOUBLE, scratch.bytes);
-  const carry = single.fields({ S: triangle(widest), e: widest, nu: widest, x: widest, costate: widest, failures: 1 });
+  const carry = single.fields({ S: widest * widest, e: widest, nu: widest, x: widest, costate: widest, failures: 1 });
   scratch.field(Math.ceil((single.bytes - scratch.bytes) / DOUBLE / 2));
   return carry;
 }

@@ -18,9 +18,7 @@ export function repeat(locals: Locals, count: number, body: Code): Code {
   return [local.set(left, i32.const(count)), control.doWhile(body, countDown(left))];
 }
 
-/** Every exported loop has this form. `count` is at least 1. */
-export type StageLoop = (record: number, scratch: number, first: number, second: number, count: number) => void;
-
+/** Every exported loop takes the four pointers and a count of at least 1. */
 const COUNT = POINTER_COUNT;
 const LOOP_SIGNATURE = { parameters: times(POINTER_COUNT + 1, () => I32 as typeof I32) };
 

@@ -22,6 +22,9 @@ export interface Field {
   stride: number;
 }
 
+/** A field's offset in doubles. In a stage's record, entries are two doubles apart. */
+export const indexOf = (field: Field): number => field.offset / DOUBLE;
+
 export const part = (field: Field, first: number, size = field.size - first): Field => ({
   ...field,
   offset: field.offset + first * field.stride,

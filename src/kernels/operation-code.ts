@@ -4,6 +4,7 @@ import type { Node, Opaque } from "../graph/graph.ts";
 import type { Workshop } from "./block.ts";
 import { type VectorFunction, vectorFunction } from "./math/library.ts";
 import { DOUBLE, SCRATCH } from "./memory.ts";
+import { Shuffle } from "./shuffle.ts";
 import { type Code, control, f64x2, I32, i32, i32x4, local, v128 } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
 
@@ -42,6 +43,7 @@ export function operationCode(workshop: Workshop, node: Node, args: Code[]): Cod
     if (node.args[2].value === 0) return v128.and(mask, a);
     return node.args[1].value === 0 ? v128.andNot(b, mask) : v128.select(mask, a, b);
   }
+  if (node.opaque instanceof Shuffle) return f64x2.shuffle(args[0], node.opaque.from);
   if (node.opaque instanceof Gather) return gatherCode(workshop, node.opaque, args[0]);
   if (node.opaque) return callBackCode(workshop, node.opaque, args);
   return control.call(vectorFunction(workshop.module, node.op as VectorFunction), ...args);

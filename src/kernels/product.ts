@@ -1,82 +1,54 @@
-/** The one dense kernel: C += AᵀB on row-major matrices, in tiles of four rows by two slots held in registers. */
+/** The dense kernel of large flows: C += AᵀB on row-major matrices, in tiles of four rows by two slots held in registers. */
 import { times } from "../graph/sparse.ts";
 import { countDown, shifted } from "./loops.ts";
-import { DOUBLE } from "./memory.ts";
 import { type Code, control, f64x2, I32, i32, local, V128, v128 } from "./wasm/instructions.ts";
 import { type ModuleBuilder, SLOT } from "./wasm/module.ts";
 
 /** Rows and columns are rounded up to a multiple of this; the extra entries of C receive rubbish. */
 export const TILE = 4;
 
-/** Addresses and row strides in bytes. `depth` is at least 1. With `lowerOnly`, tiles above the diagonal are skipped. */
-export type Product = (
-  c: number,
-  cStride: number,
-  a: number,
-  aStride: number,
-  b: number,
-  bStride: number,
-  rows: number,
-  columns: number,
-  depth: number,
-  lowerOnly: number,
-) => void;
-
+/** The parameters. Addresses and row strides are in bytes, and DEPTH is at least 1. LOWER_ONLY skips tiles above the diagonal. */
 const [C, C_STRIDE, A, A_STRIDE, B, B_STRIDE, ROWS, COLUMNS, DEPTH, LOWER_ONLY] = times(10, (i) => i);
 
-/** Exports the product on single numbers. */
-export function exportProduct(module: ModuleBuilder): void {
-  productFunction(module, DOUBLE, DOUBLE, "product of numbers");
-}
-
-/** The product on slots that hold the same entry of two stages. The columns of A and B are `columnBytes` apart. */
-export const laneProduct = (module: ModuleBuilder, columnBytes: number): number =>
-  productFunction(module, SLOT, columnBytes);
-
-function productFunction(module: ModuleBuilder, entryBytes: number, columnBytes: number, exportName?: string): number {
-  const loadA = entryBytes === SLOT ? v128.load : v128.loadSplat;
-  const entriesInSlot = SLOT / entryBytes;
+/** The function's index. A slot holds the same entry of two stages. The columns of A and B are `columnBytes` apart. */
+export function laneProduct(module: ModuleBuilder, columnBytes: number): number {
   const { get, set } = local;
   const plus = (target: number, bytes: Code): Code => set(target, i32.add(get(target), bytes));
   const at = (base: Code, index: number, bytes = columnBytes): Code =>
     i32.add(base, i32.mul(get(index), i32.const(bytes)));
   const signature = { parameters: times(10, () => I32 as typeof I32) };
-  return module.once(`product ${entryBytes} ${columnBytes}`, () =>
-    module.define(
-      signature,
-      (locals) => {
-        const [row, column, end, a, b, c, left] = times(7, () => locals.add(I32));
-        const [factor, ...fromB] = times(3, () => locals.add(V128));
-        const sums = times(TILE, () => times(2, () => locals.add(V128)));
-        const eachOfC = (act: (sum: number, offset: number) => Code): Code => [
-          set(c, at(i32.add(get(C), i32.mul(get(row), get(C_STRIDE))), column, entryBytes)),
-          sums.map((line) => [line.map((sum, j) => act(sum, j * SLOT)), plus(c, get(C_STRIDE))]),
-        ];
-        const oneDeeper = [
-          fromB.map((value, j) => set(value, v128.load(get(b), j * entriesInSlot * columnBytes))),
-          sums.map((line, i) => [
-            set(factor, loadA(get(a), i * columnBytes)),
-            line.map((sum, j) => set(sum, f64x2.add(get(sum), f64x2.mul(get(factor), get(fromB[j]))))),
-          ]),
-          plus(a, get(A_STRIDE)),
-          plus(b, get(B_STRIDE)),
-        ];
-        const tile = [
-          eachOfC((sum, offset) => set(sum, v128.load(get(c), offset))),
-          set(a, at(get(A), row)),
-          set(b, at(get(B), column)),
-          set(left, get(DEPTH)),
-          control.doWhile(oneDeeper, countDown(left)),
-          eachOfC((sum, offset) => v128.store(get(c), offset, get(sum))),
-        ];
-        const tileRow = [
-          set(column, i32.const(0)),
-          set(end, control.select(get(LOWER_ONLY), shifted(row, TILE), get(COLUMNS))),
-          control.doWhile(tile, i32.ltU(countDown(column, -2 * entriesInSlot), get(end))),
-        ];
-        return control.doWhile(tileRow, i32.ltU(countDown(row, -TILE), get(ROWS)));
-      },
-      exportName,
-    ),
+  return module.once(`product ${columnBytes}`, () =>
+    module.define(signature, (locals) => {
+      const [row, column, end, a, b, c, left] = times(7, () => locals.add(I32));
+      const [factor, ...fromB] = times(3, () => locals.add(V128));
+      const sums = times(TILE, () => times(2, () => locals.add(V128)));
+      const eachOfC = (act: (sum: number, offset: number) => Code): Code => [
+        set(c, at(i32.add(get(C), i32.mul(get(row), get(C_STRIDE))), column, SLOT)),
+        sums.map((line) => [line.map((sum, j) => act(sum, j * SLOT)), plus(c, get(C_STRIDE))]),
+      ];
+      const oneDeeper = [
+        fromB.map((value, j) => set(value, v128.load(get(b), j * columnBytes))),
+        sums.map((line, i) => [
+          set(factor, v128.load(get(a), i * columnBytes)),
+          line.map((sum, j) => set(sum, f64x2.add(get(sum), f64x2.mul(get(factor), get(fromB[j]))))),
+        ]),
+        plus(a, get(A_STRIDE)),
+        plus(b, get(B_STRIDE)),
+      ];
+      const tile = [
+        eachOfC((sum, offset) => set(sum, v128.load(get(c), offset))),
+        set(a, at(get(A), row)),
+        set(b, at(get(B), column)),
+        set(left, get(DEPTH)),
+        control.doWhile(oneDeeper, countDown(left)),
+        eachOfC((sum, offset) => v128.store(get(c), offset, get(sum))),
+      ];
+      const tileRow = [
+        set(column, i32.const(0)),
+        set(end, control.select(get(LOWER_ONLY), shifted(row, TILE), get(COLUMNS))),
+        control.doWhile(tile, i32.ltU(countDown(column, -2), get(end))),
+      ];
+      return control.doWhile(tileRow, i32.ltU(countDown(row, -TILE), get(ROWS)));
+    }),
   );
 }

@@ -13,6 +13,7 @@ import {
 } from "./factor-record.ts";
 import { Allocator, DOUBLE, type Field, part, SECOND } from "./memory.ts";
 import type { KindLayout } from "./record.ts";
+import { SPREAD, SWAP } from "./shuffle.ts";
 
 /** LDLᵀ: the unit lower triangle packed by rows, with 1/D on its diagonal. */
 class Factors {
@@ -118,15 +119,21 @@ export class RiccatiStage {
 
     const T = this.endRows();
     const Z = T.map((row) => factors.lower(times(controls, (i) => this.timesColumn(row, states + i))));
-    const S = block.load(this.carry.S);
-    block.store(
+    block.storePairs(
       before.T,
       times(states, (j) => T.map((row, i) => g.add(this.timesColumn(row, j), g.dot(Z[i], scaledY[j])))).flat(),
     );
-    block.store(
-      this.carry.S,
-      lowerTriangle(tracked, (i, j) => g.sub(S[packed(i, j)], g.dot(Z[i], factors.negativeScaled(Z[j])))),
-    );
+    for (let i = 0; i < tracked; i++) {
+      const first = i >> 1;
+      const line = part(this.carry.S, i * tracked + 2 * first, tracked - 2 * first);
+      const scaled = factors.negativeScaled(
+        Z[first].map((pair) => (pair === g.zero ? pair : g.call(SPREAD[i & 1], [pair]))),
+      );
+      block.storePairs(
+        line,
+        block.loadPairs(line).map((pair, j) => g.sub(pair, g.dot(Z[first + j], scaled))),
+      );
+    }
   }
 
   /** q = g + Fᵀ(Pc + p),  k = −Muu⁻¹qu,  p ← qx + Kᵀqu,  e += T(c + Bk). SECOND points to the header that receives p. */
@@ -155,8 +162,8 @@ export class RiccatiStage {
     const drift = multiply(g, this.F, [...times(states, () => g.zero), ...k], next).map((entry, i) =>
       g.add(entry, c[i]),
     );
-    const e = block.load(this.carry.e);
-    block.store(
+    const e = block.loadPairs(this.carry.e);
+    block.storePairs(
       this.carry.e,
       this.endRows().map((row, i) => g.add(e[i], g.dot(row, drift))),
     );
@@ -169,16 +176,17 @@ export class RiccatiStage {
     const { states, controls, next } = sizes;
     const target = (field: Field): Field => ({ ...field, pointer: SECOND });
     const x = block.load(part(carry.x, 0, states));
-    const nu = block.load(carry.nu);
+    const nu = block.loadPairs(carry.nu);
     const T = this.endRows();
-    const endPull = times(next, (j) =>
+    const halfPulls = times(next, (j) =>
       g.dot(
         T.map((row) => row[j]),
         nu,
       ),
     );
+    const bothLanes = (pair: Node): Node => (pair === g.zero ? pair : g.add(pair, g.call(SWAP, [pair])));
     const steer = new Factors(g, block.load(own.L)).negativeSolve(
-      times(controls, (i) => this.timesColumn(endPull, states + i)),
+      times(controls, (i) => bothLanes(this.timesColumn(halfPulls, states + i))),
     );
     const K = block.load(own.K);
     const u = block.load(own.k).map((k, i) => g.add(g.add(k, steer[i]), g.dot(x, K.slice(i * states))));
@@ -190,7 +198,7 @@ export class RiccatiStage {
     block.store(carry.x, after);
     block.store(target(part(fields.step, sizes.unknowns + sizes.slacks)), after);
     if (!withCostates) return;
-    const costate = this.costateAt(after).map((entry, i) => g.add(entry, endPull[i]));
+    const costate = this.costateAt(after).map((entry, i) => g.add(entry, bothLanes(halfPulls[i])));
     block.store(target(fields.costateStep), block.load(part(carry.costate, 0, states)));
     block.store(carry.costate, costate);
     block.store(target(fields.multiplierStep), costate);
@@ -229,10 +237,10 @@ export class RiccatiStage {
     return times(size, (i) => times(size, (j) => entries[packed(i, j)]));
   }
 
-  /** The rows of T. */
+  /** The rows of T, two at a time: one in each lane, where all else has the same number in both. */
   private endRows(): Node[][] {
-    const entries = this.block.load(this.own.T);
-    return times(this.tracked, (i) => times(this.kind.sizes.next, (j) => entries[j * this.tracked + i]));
+    const [entries, pairs] = [this.block.loadPairs(this.own.T), this.tracked / 2];
+    return times(pairs, (i) => times(this.kind.sizes.next, (j) => entries[j * pairs + i]));
   }
 
   private headerBefore(): Record<"P" | "p" | "T", Field> {

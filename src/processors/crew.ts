@@ -3,15 +3,19 @@ import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { wrap } from "comlink";
+import { COMMAND_NAMES } from "../halving/commands.ts";
 import { endpointOf } from "./endpoint.ts";
-import { Mailbox, mailboxBuffer } from "./mailbox.ts";
-import type { Assignment, Processor } from "./processor.ts";
+import { FaultReport } from "./fault-report.ts";
+import type { StagedProgram } from "./program.ts";
+import type { Runtime } from "./runtime.ts";
 import type { workerService } from "./worker-service.ts";
 
 /** Longer than the serial work between two commands, and short enough to go unnoticed after a solve. */
 const SPIN_MS = 0.3;
+/** The runtime paces its polls. */
+const POLLS_IN_A_MS = 2e5;
 /** How often a waiting caller looks for a report of a fault. */
-const POLL_MS = 20;
+const NAP_MS = 20;
 /** A thread that is killed outright leaves no report. It counts as dead after this, or far longer than the caller's own share took. */
 const LEAST_PATIENCE_MS = 5000;
 const PATIENCE_OVER_OWN_TIME = 200;
@@ -20,15 +24,15 @@ const PATIENCE_OVER_OWN_TIME = 200;
 const forgotten = new FinalizationRegistry<() => void>((stop) => stop());
 
 /** Made apart from the crew, so that it holds no reference to it. */
-function stopper(mailbox: Mailbox, workers: readonly Worker[]): () => Promise<unknown> {
+function stopper(runtime: Runtime, workers: readonly Worker[]): () => Promise<unknown> {
   return () => {
-    mailbox.close();
+    runtime.close();
     return Promise.all(workers.map((worker) => worker.terminate()));
   };
 }
 
-function watched(worker: Worker, mailbox: Mailbox): Promise<never> {
-  worker.on("exit", (code) => mailbox.reportFault(`it exited with code ${code}`));
+function watched(worker: Worker, faults: FaultReport): Promise<never> {
+  worker.on("exit", (code) => faults.file(`it exited with code ${code}`));
   return new Promise((_, reject) => {
     worker.on("error", reject);
     worker.on("exit", (code) => reject(new Error(`it exited with code ${code}`)));
@@ -44,31 +48,29 @@ export class Crew {
   waitingMs = 0;
   leastPatienceMs = LEAST_PATIENCE_MS;
   private isClosing = false;
-  private readonly mailbox: Mailbox;
-  private readonly partitions: number;
+  private readonly runtime: Runtime;
+  private readonly faults = new FaultReport();
+  /** With more threads than cores, a thread that polls only keeps a working one off its core. */
+  private readonly pollsInAMs: number;
+  /** How long the caller's own share of each command took last. */
+  private readonly ownMs = new Float64Array(COMMAND_NAMES.length);
   private readonly stop: () => Promise<unknown>;
 
   /** `threads` counts the caller, and is at most the number of partitions. */
   constructor(
-    assignment: Assignment,
-    threads: number,
+    { assignment, processor }: StagedProgram,
+    private readonly threads: number,
     script: string = createRequire(import.meta.url).resolve("#workers/processor"),
   ) {
-    this.partitions = assignment.plan.partitions.length;
-    const buffer = mailboxBuffer(this.partitions);
-    // With more threads than cores, a thread that spins only keeps a working one off its core.
-    const spinMs = threads > availableParallelism() ? 0 : SPIN_MS;
-    const firstOf = (thread: number): number => Math.round((thread * this.partitions) / threads);
-    this.mailbox = new Mailbox(buffer, spinMs);
+    this.runtime = processor.runtime;
+    this.runtime.open(threads);
+    this.pollsInAMs = threads > availableParallelism() ? 0 : POLLS_IN_A_MS;
     this.workers = Array.from({ length: threads - 1 }, () => new Worker(script, { execArgv: [] }));
-    this.stop = stopper(this.mailbox, this.workers);
+    this.stop = stopper(this.runtime, this.workers);
     forgotten.register(this, this.stop, this);
     const starts = this.workers.map(async (worker, i) => {
-      const posting = { ...assignment, mailbox: buffer, spinMs, first: firstOf(i + 1), end: firstOf(i + 2) };
-      await Promise.race([
-        wrap<typeof workerService>(endpointOf(worker)).start(posting),
-        watched(worker, this.mailbox),
-      ]);
+      const posting = { ...assignment, faults: this.faults.buffer, thread: i + 1, threads };
+      await Promise.race([wrap<typeof workerService>(endpointOf(worker)).start(posting), watched(worker, this.faults)]);
       // While it is being stopped it must keep the process alive, or `close` would never settle.
       if (!this.isClosing) worker.unref();
     });
@@ -81,25 +83,22 @@ export class Crew {
     );
   }
 
-  /** Carries out a command on every partition. The caller does its own run first, and then any that is still unclaimed. */
-  run(command: number, caller: Processor): void {
-    const { mailbox, partitions } = this;
+  /** Carries out a command. The caller does its own tasks first, and then any that nobody has taken. */
+  run(command: number): void {
+    const { runtime } = this;
     this.throwAnyFault();
     const began = performance.now();
-    const round = mailbox.post(command);
-    for (let partition = 0; partition < partitions; partition++) {
-      if (!mailbox.claim(partition, round)) continue;
-      caller.execute(command, partition);
-      mailbox.finish(partition, round);
-    }
+    const polls = Math.min((SPIN_MS + this.ownMs[command]) * this.pollsInAMs, 2 ** 30);
+    runtime.post(command, polls);
+    const isFinished = runtime.work(this.threads);
     const done = performance.now();
-    // Counted in polls, so that the time for which the whole process is suspended does not use it up.
-    let pollsLeft = Math.max(this.leastPatienceMs, PATIENCE_OVER_OWN_TIME * (done - began)) / POLL_MS;
-    for (let partition = 0; partition < partitions; partition++) {
-      while (!mailbox.awaitFinish(partition, round, POLL_MS)) {
-        if (--pollsLeft < 0) mailbox.reportFault("it stopped answering");
-        this.throwAnyFault();
-      }
+    this.ownMs[command] = done - began;
+    if (isFinished) return;
+    // Counted in naps, so that the time for which the whole process is suspended does not use it up.
+    let napsLeft = Math.max(this.leastPatienceMs, PATIENCE_OVER_OWN_TIME * (done - began)) / NAP_MS;
+    for (let first = polls; !runtime.awaitFinish(first, NAP_MS); first = 0) {
+      if (--napsLeft < 0) this.faults.file("it stopped answering");
+      this.throwAnyFault();
     }
     this.waitingMs += performance.now() - done;
   }
@@ -111,7 +110,7 @@ export class Crew {
   }
 
   private throwAnyFault(): void {
-    const { fault } = this.mailbox;
+    const fault = this.faults.message;
     if (fault) throw new Error(`A worker thread failed: ${fault}. Compile the model again, or solve with threads: 1.`);
   }
 }

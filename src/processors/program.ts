@@ -1,10 +1,11 @@
 import type { Opaque } from "../graph/graph.ts";
+import { COMMAND_NAMES, type Command } from "../halving/commands.ts";
 import type { Plan } from "../halving/plan.ts";
-import { indexOf } from "../halving/stage-blocks.ts";
-import type { Start } from "../halving/start.ts";
-import { SETTINGS, type Setting, SUMS, TOTALS, type Totals } from "../kernels/figures.ts";
+import { Start } from "../halving/start.ts";
+import { SETTINGS, type Setting, TOTALS, type Totals } from "../kernels/figures.ts";
+import { indexOf } from "../kernels/memory.ts";
 import type { Crew } from "./crew.ts";
-import { type Assignment, COMMAND_NAMES, type Command, Processor } from "./processor.ts";
+import { type Assignment, Processor } from "./processor.ts";
 import { Records } from "./records.ts";
 
 /** What a command's time counts as. */
@@ -45,7 +46,7 @@ export interface HessianSource {
 
 /**
  * A staged program as a method sees it: collective operations on the point in its records.
- * Each returns totals over the stages, which are added in the partitions' order whatever thread made them.
+ * Each returns totals over the stages, which are added in the stages' order whatever thread made them.
  */
 export class StagedProgram {
   readonly plan: Plan;
@@ -62,8 +63,7 @@ export class StagedProgram {
   approximation?: HessianSource;
   readonly processor: Processor;
   private readonly settings: number;
-  private readonly totalsAt: number[];
-  private readonly totals = new Float64Array(TOTALS.length);
+  private readonly totals: Float64Array;
 
   /** Code with callbacks evaluates on the caller's thread alone, since only it has the user's functions. */
   constructor(
@@ -74,10 +74,10 @@ export class StagedProgram {
     this.plan = plan;
     this.processor = new Processor(assignment, callbacks);
     this.records = new Records(plan, this.processor.heap);
-    this.start = this.processor.start;
+    this.start = new Start(plan, assignment.memory.buffer);
     this.settings = indexOf(plan.layout.settings);
     this.set("curvatureWeight", 1);
-    this.totalsAt = plan.partitions.map(({ scratch }) => (scratch >>> 3) + indexOf(plan.layout.totals));
+    this.totals = new Float64Array(assignment.memory.buffer, plan.totals, TOTALS.length);
   }
 
   /** The stages from the start onward. */
@@ -173,16 +173,15 @@ export class StagedProgram {
 
   private factored(command: number): boolean {
     this.factorizations++;
-    if (this.start.hasFailed) this.start.hasFailed = false;
     this.run(command);
-    return this.processor.tree.root.convex;
+    return this.processor.runtime.isConvex() === 1;
   }
 
   private run(command: number, evaluates = false): void {
     const began = performance.now();
     if (this.dispatcher) this.dispatcher(command, this.processor);
-    else if (this.crew && !(evaluates && this.callbacks.length)) this.crew.run(command, this.processor);
-    else for (let i = 0; i < this.totalsAt.length; i++) this.processor.execute(command, i);
+    else if (this.crew && !(evaluates && this.callbacks.length)) this.crew.run(command);
+    else this.processor.execute(command);
     if (this.approximation && (command === COMMAND.linearize || command === COMMAND.advance))
       this.approximation.complete();
     this.commandMs[command] += performance.now() - began;
@@ -190,17 +189,8 @@ export class StagedProgram {
 
   private measured(command: number, evaluates = false): Totals {
     this.run(command, evaluates);
-    const { totals } = this;
-    const { heap } = this.processor;
-    for (let i = 0; i < totals.length; i++) {
-      let total = 0;
-      for (const first of this.totalsAt) {
-        const at = first + 2 * i;
-        total = i < SUMS.length ? total + (heap[at] + heap[at + 1]) : Math.max(total, heap[at], heap[at + 1]);
-      }
-      totals[i] = total;
-    }
-    return toTotals(totals);
+    this.processor.runtime.addTotals();
+    return toTotals(this.totals);
   }
 }
 

@@ -1,8 +1,8 @@
 /** Reads and writes the stages' records from the caller's thread, between commands. */
 import { type Plan, recordOf } from "../halving/plan.ts";
-import { indexOf, SparseBlock } from "../halving/stage-blocks.ts";
-import { DOUBLE, type Field } from "../kernels/memory.ts";
+import { DOUBLE, type Field, indexOf } from "../kernels/memory.ts";
 import type { KindLayout, RecordFields } from "../kernels/record.ts";
+import { SparseBlock } from "./sparse-block.ts";
 
 export type FieldName = keyof RecordFields;
 export type MatrixName = "jacobian" | "costGradient" | "hessian";

@@ -4,9 +4,9 @@ import { Approximation } from "../hessians/approximation.ts";
 import { chooseHessian, type HessianName, usesSquares } from "../hessians/choice.ts";
 import { standInFor } from "../hessians/stand-in.ts";
 import { buildKernels, type Kernels } from "../kernels/build.ts";
-import { createMemory } from "../kernels/wasm/module.ts";
 import { Scaling } from "../methods/scaling.ts";
 import { ModelError } from "../model/error.ts";
+import { assign } from "../processors/assignment.ts";
 import { StagedProgram } from "../processors/program.ts";
 import type { Column, Transcription } from "../transcribe/form.ts";
 import { type Grid, Staging } from "../transcribe/staging.ts";
@@ -77,10 +77,7 @@ export class Engine {
         `The problem needs ${Math.ceil(plan.bytes / 2 ** 20)} MB, above the limit of ${MOST_BYTES / 2 ** 20} MB. Use fewer stages.`,
       );
     }
-    this.program = new StagedProgram(
-      { module, plan, memory: createMemory(kernels.statics, plan.bytes, isShared) },
-      kernels.callbacks,
-    );
+    this.program = new StagedProgram(assign(module, kernels.statics, plan, isShared), kernels.callbacks);
     this.program.start.shift = PARTITION_SHIFT;
     if (code.hessian !== "exact") this.program.approximation = new Approximation(this.program, code.hessian);
     const map = scaleMapOf(form);

@@ -65,7 +65,7 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
     const threads = Math.min(this.defaults.threads, program.plan.partitions.length);
     if (threads === 1) return this;
     const { Crew } = await import("../processors/crew.ts");
-    program.crew = new Crew(program.assignment, threads);
+    program.crew = new Crew(program, threads);
     // If they fail to start, the caller does their share.
     if (wait) await program.crew.ready;
     else program.crew.ready.catch(() => delete program.crew);

@@ -3,7 +3,7 @@ import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
 import { Graph } from "../../src/graph/graph.ts";
 import { makePlan } from "../../src/halving/plan.ts";
 import { buildKernels } from "../../src/kernels/build.ts";
-import { createMemory } from "../../src/kernels/wasm/module.ts";
+import { assign } from "../../src/processors/assignment.ts";
 import { StagedProgram } from "../../src/processors/program.ts";
 import { dot, zeros } from "../support/numbers.mjs";
 import { times } from "../support/random.mjs";
@@ -89,7 +89,7 @@ export function programFor({ shapes, kernels, module }, kinds, partitions, shift
   }
   const work = shapes.map(() => 1);
   const plan = makePlan(kernels.layout, runs, work, partitions);
-  const program = new StagedProgram({ module, plan, memory: createMemory(kernels.statics, plan.bytes, false) }, []);
+  const program = new StagedProgram(assign(module, kernels.statics, plan, false), []);
   for (const field of plan.layout.kinds.flatMap(({ weights, nextWeights }) => [weights, nextWeights])) {
     program.records.writeStatic(field, new Array(field.size).fill(1));
   }

@@ -20,7 +20,7 @@ function compiled(name) {
   };
   module.define({ parameters: [] }, write, "run");
   const memory = createMemory(module.statics, 0, false);
-  const { run } = new WebAssembly.Instance(new WebAssembly.Module(module.encode(false)), { host: { memory } }).exports;
+  const { run } = new WebAssembly.Instance(new WebAssembly.Module(module.encode(false)), { env: { memory } }).exports;
   const slots = new Float64Array(memory.buffer, at, 6);
   return (first, second = first) => {
     for (let i = 0; i < args.length; i++) slots.set([first[i], second[i]], 2 * i);

@@ -1,6 +1,5 @@
 import { execFile } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { setTimeout as pause } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { atMost, compile, ModelError, phase, solve } from "apsis";
@@ -82,7 +81,7 @@ describe("a worker that fails", () => {
     const { program } = solver.engine;
     await program.crew.close();
     vi.stubEnv("APSIS_TEST_FAULT", fault);
-    program.crew = new Crew(program.assignment, 2, script);
+    program.crew = new Crew(program, 2, script);
     await program.crew.ready;
     return [solver, program.crew];
   }
@@ -103,10 +102,10 @@ describe("a worker that fails", () => {
 
   test("by being terminated in the middle of a task ends the solve with an error", async () => {
     const [solver, crew] = await withFaultyWorker("hang");
-    const { mailbox } = crew;
-    const awaitFinish = mailbox.awaitFinish.bind(mailbox);
+    const { runtime } = crew;
     // A wait that runs out shows that the worker holds a task.
-    mailbox.awaitFinish = (...args) => awaitFinish(...args) || void crew.workers[0].terminate();
+    const awaitFinish = (...args) => runtime.awaitFinish(...args) || void crew.workers[0].terminate();
+    crew.runtime = { ...runtime, awaitFinish };
     crew.leastPatienceMs = 100;
     expect(() => solveUntilItFails(solver)).toThrow(/A worker thread failed: it (stopped answering|exited)/);
   });
@@ -121,14 +120,6 @@ describe("a worker that fails", () => {
   test("to start is reported with its reason", async () => {
     await expect(withFaultyWorker("start")).rejects.toThrow(/could not start: a planted fault at the start/);
   });
-});
-
-test("an idle solver's threads sleep", async () => {
-  const solver = await compiled({ threads: 2 });
-  solver.solve();
-  const { words } = solver.engine.program.crew.mailbox;
-  // Waking the threads that wait on the round's word counts them.
-  while (Atomics.notify(words, 0) === 0) await pause(5);
 });
 
 describe("a forgotten solver", () => {

@@ -27,7 +27,7 @@ export interface StaticData {
   pieces: { address: number; data: Uint8Array }[];
 }
 
-/** Assembles a module that imports its memory as `host.memory`, and lays out the static data at that memory's start. */
+/** Assembles a module that imports its memory as `env.memory`, and lays out the static data at that memory's start. */
 export class ModuleBuilder {
   readonly statics: StaticData = { bytes: 0, pieces: [] };
   private readonly signatures: Code[] = [];
@@ -36,10 +36,10 @@ export class ModuleBuilder {
   private readonly exports: Code[] = [];
   private readonly made = new Map<unknown, number>();
 
-  /** `hostFunctions` are imported from `host`, and take the function indices 0, 1, ... */
+  /** `hostFunctions` are imported from `env`, and take the function indices 0, 1, ... */
   constructor(hostFunctions: Record<string, Signature> = {}) {
     for (const [name, signature] of Object.entries(hostFunctions)) {
-      this.imports.push([text("host"), text(name), 0x00, unsigned(this.declare(signature))]);
+      this.imports.push([text("env"), text(name), 0x00, unsigned(this.declare(signature))]);
     }
   }
 
@@ -126,7 +126,7 @@ export function createMemory(statics: StaticData, bytes: number, shared: boolean
 const list = (items: readonly Code[]): Code => [unsigned(items.length), items];
 const text = (name: string): Code => list([...Buffer.from(name)]);
 
-const MEMORY_IMPORT = [text("host"), text("memory"), 0x02];
+const MEMORY_IMPORT = [text("env"), text("memory"), 0x02];
 const LIMITS_FLAG = { own: 0x01, shared: 0x03 };
 
 function flatten(code: Code): Uint8Array {
