@@ -79,15 +79,16 @@ export function open(count: i32): void {
 export function post(index: i32, polls: i32): void {
   const command = commandAt(index);
   atomic.store<i32>(problem.mailbox, firstTask(command, problem.partitionCount), UNFINISHED);
-  for (let thread = threads - 1; thread >= 0; thread--) {
+  for (let thread = 0; thread < threads; thread++) {
     const desk = deskOf(thread);
     const first = u64(firstTask(command, homeOf(thread)));
     const end = u64(firstTask(command, homeOf(thread + 1)));
     store<i32>(desk, index, COMMAND);
     store<i32>(desk, polls, POLLS);
     atomic.store<u64>(desk, first | (end << 32), TASKS);
-    if (thread) ring(desk);
   }
+  // Last, since a worker that wakes may take the caller's core, and then should find the caller's tasks too.
+  for (let thread = 1; thread < threads; thread++) ring(deskOf(thread));
 }
 
 /** The caller does its own tasks, and then any that are left at the first `desks`. True if all are finished. */
