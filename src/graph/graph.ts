@@ -48,6 +48,8 @@ export class Graph {
   private count = 0;
   private readonly constants = new Map<number, Node>();
   private readonly shared = new Map<Operation | Opaque, Map<number | string, Node>>();
+  /** Whether any call so far can be written out in simpler operations. */
+  hasExpansions = false;
   readonly zero: Node = this.constant(0);
   readonly one: Node = this.constant(1);
 
@@ -99,6 +101,7 @@ export class Graph {
   }
 
   call(opaque: Opaque, operands: readonly Operand[]): Node {
+    if (opaque.expand) this.hasExpansions = true;
     return this.share(
       "call",
       operands.map((operand) => this.node(operand)),
@@ -224,12 +227,15 @@ export class Graph {
     return this.apply("lt", left, right);
   }
 
+  /** For one argument or two. */
   private intern(op: Arithmetic, args: Node[]): Node {
-    if (args[0].op === "constant" && (args.length === 1 || args[1].op === "constant")) {
-      return this.constant((ON_NUMBERS[op] as (a: number, b?: number) => number)(args[0].value, args[1]?.value));
+    const a = args[0];
+    const b = args[args.length - 1];
+    if (a.op === "constant" || b.op === "constant") {
+      if (a.op === b.op) return this.constant((ON_NUMBERS[op] as (a: number, b: number) => number)(a.value, b.value));
+      if ((isNaNConstant(a) || isNaNConstant(b)) && SPOILT_BY_NAN.has(op)) return this.constant(Number.NaN);
     }
-    if (args.some(isNaNConstant) && SPOILT_BY_NAN.has(op)) return this.constant(Number.NaN);
-    if (args.length === 2 && args[0].id > args[1].id && COMMUTATIVE.has(op)) args.reverse();
+    if (a.id > b.id && COMMUTATIVE.has(op)) args.reverse();
     return this.share(op, args);
   }
 

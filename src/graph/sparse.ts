@@ -2,8 +2,11 @@
 import type { Term } from "./derivatives.ts";
 import type { Graph, Node } from "./graph.ts";
 
-export const times = <T>(count: number, make: (index: number) => T): T[] =>
-  Array.from({ length: count }, (_, index) => make(index));
+export function times<T>(count: number, make: (index: number) => T): T[] {
+  const made: T[] = [];
+  for (let index = 0; index < count; index++) made.push(make(index));
+  return made;
+}
 
 export const transposed = (matrix: readonly Term[]): Term[] =>
   matrix.map(({ row, column, node }) => ({ row: column, column: row, node }));

@@ -47,7 +47,7 @@ export function rewritten(graph: Graph, roots: readonly Node[], replace: (node: 
 
 /** The roots with every table and look-up written out in simpler operations. */
 export function expandCalls(graph: Graph, roots: readonly Node[]): readonly Node[] {
-  if (!reachable(roots).some((node) => node.opaque?.expand)) return roots;
+  if (!graph.hasExpansions || !reachable(roots).some((node) => node.opaque?.expand)) return roots;
   return rewritten(graph, roots, ({ opaque, args }) => opaque?.expand?.(graph, args));
 }
 

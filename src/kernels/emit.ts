@@ -1,5 +1,6 @@
 /** Turns a list of stores into WebAssembly functions. */
-import type { Node } from "../graph/graph.ts";
+import type { Graph, Node } from "../graph/graph.ts";
+import { times } from "../graph/sparse.ts";
 import type { Kernel, Workshop } from "./block.ts";
 import { POINTER_COUNT, SCRATCH, STATIC } from "./memory.ts";
 import { operationCode, sineAndCosine } from "./operation-code.ts";
@@ -20,7 +21,7 @@ export interface Store {
 }
 
 /** Compute a node, or store one. */
-type Step = { node: Node; place?: Place };
+type Step = { place: Place | undefined; node: Node };
 
 /** V8's optimizer takes more than linear time in a function's length, so long blocks are cut into pieces. */
 const STEPS_IN_A_FUNCTION = 1200;
@@ -28,10 +29,11 @@ const STEPS_IN_A_FUNCTION = 1200;
 export const KERNEL_SIGNATURE = { parameters: new Array<typeof I32>(POINTER_COUNT).fill(I32) };
 
 export const keyOf = ({ pointer, offset }: Place): number => offset + pointer + 1;
-const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? i32.const(0) : local.get(pointer));
+const [NO_ADDRESS, POINTERS] = [i32.const(0), times(POINTER_COUNT, local.get)];
+const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? NO_ADDRESS : POINTERS[pointer]);
 
 export function emitStores(workshop: Workshop, stores: Store[], places: Map<Node, Place>, lanes: 1 | 2): Kernel {
-  const steps = schedule(stores, places);
+  const steps = schedule(workshop.graph, stores, places);
   const pieceCount = Math.ceil(steps.length / STEPS_IN_A_FUNCTION);
   const length = Math.ceil(steps.length / pieceCount);
   const spills = pieceCount > 1 ? spillsOf(workshop, steps, length) : new Map<Node, Place>();
@@ -67,12 +69,12 @@ export function emitStores(workshop: Workshop, stores: Store[], places: Map<Node
       }
       return both[node.op];
     };
-    for (const { node, place } of piece) {
+    piece.forEach(({ node, place }) => {
       if (!place) registers.set(node, compute(node));
       const target = place ?? spills.get(node);
       if (target) code.push(store(target, codeOf(node)));
       if (target && !place) spilled.set(node, target);
-    }
+    });
     return code;
   };
 
@@ -91,38 +93,45 @@ function found(places: Map<Node, Place>, input: Node): Place {
 }
 
 /** Depth first from each store in turn. An input is loaded ahead of a store over it, if it is needed later. */
-function schedule(stores: Store[], places: Map<Node, Place>): Step[] {
+function schedule(graph: Graph, stores: Store[], places: Map<Node, Place>): Step[] {
   const steps: Step[] = [];
-  const done = new Set<Node>();
-  const lastUse = new Map<Node, number>();
+  /** By id. For an input, the last step that uses it, counted from 1; for an operation, anything but 0 once it is computed. */
+  const marks = new Int32Array(graph.size);
+  const inputsAt = new Map<number, Node[]>();
+  const use = (node: Node): void => {
+    if (node.op !== "input") return;
+    if (!marks[node.id]) {
+      const key = keyOf(found(places, node));
+      inputsAt.set(key, (inputsAt.get(key) ?? []).concat(node));
+    }
+    marks[node.id] = steps.length;
+  };
   const pending: Node[] = [];
   for (const store of stores) {
-    pending.push(store.node);
-    for (let node = pending.at(-1); node; node = pending.at(-1)) {
-      const next = node.args.find((arg) => arg.args.length > 0 && !done.has(arg));
-      if (next) {
-        pending.push(next);
-        continue;
+    if (store.node.args.length && !marks[store.node.id]) pending.push(store.node);
+    while (pending.length) {
+      const node = pending[pending.length - 1];
+      const { args } = node;
+      let ready = 0;
+      while (ready < args.length && (args[ready].args.length === 0 || marks[args[ready].id])) ready++;
+      if (ready < args.length) pending.push(args[ready]);
+      else {
+        pending.pop();
+        marks[node.id] = steps.push({ place: undefined, node });
+        args.forEach(use);
       }
-      pending.pop();
-      if (node.args.length === 0 || done.has(node)) continue;
-      done.add(node);
-      for (const arg of node.args) if (arg.op === "input") lastUse.set(arg, steps.length);
-      steps.push({ node });
     }
-    if (store.node.op === "input") lastUse.set(store.node, steps.length);
     steps.push(store);
+    use(store.node);
   }
-  const inputsAt = new Map<number, Node[]>();
-  for (const input of lastUse.keys()) {
-    const key = keyOf(found(places, input));
-    inputsAt.set(key, [...(inputsAt.get(key) ?? []), input]);
-  }
-  return steps.flatMap((step, at) => {
+  const ordered: Step[] = [];
+  steps.forEach((step, at) => {
     const overwritten = step.place && inputsAt.get(keyOf(step.place));
-    if (!overwritten) return step;
-    return [...overwritten.filter((input) => (lastUse.get(input) as number) > at).map((node) => ({ node })), step];
+    if (overwritten)
+      for (const node of overwritten) if (marks[node.id] > at + 1) ordered.push({ place: undefined, node });
+    ordered.push(step);
   });
+  return ordered;
 }
 
 /** Scratch places for the values that a later piece needs. A place is used again once its value is dead. */

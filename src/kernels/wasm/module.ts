@@ -7,12 +7,16 @@ const MOST_PAGES = 65536;
 
 /** Hands out the locals of one function. Its parameters are locals 0, 1, ... */
 export class Locals {
-  readonly types: ValueType[] = [];
+  /** The declarations: so many of one type, then so many of the next. */
+  readonly runs: { count: number; type: ValueType }[] = [];
 
-  constructor(private readonly parameters: number) {}
+  constructor(private next: number) {}
 
   add(type: ValueType): number {
-    return this.parameters + this.types.push(type) - 1;
+    const last = this.runs[this.runs.length - 1];
+    if (last?.type === type) last.count++;
+    else this.runs.push({ count: 1, type });
+    return this.next++;
   }
 }
 
@@ -34,6 +38,7 @@ export class ModuleBuilder {
   private readonly imports: Code[] = [];
   private readonly bodies: Uint8Array[] = [];
   private readonly exports: Code[] = [];
+  private readonly constants = new Map<unknown, Code>();
   private readonly made = new Map<unknown, number>();
 
   /** `hostFunctions` are imported from `env`, and take the function indices 0, 1, ... */
@@ -59,11 +64,14 @@ export class ModuleBuilder {
 
   /** A double, or a bigint's 64 bits, in both lanes. One load is cheaper than V8's `v128.const`. */
   constant(value: number | bigint): Code {
-    const lanes = () => (typeof value === "bigint" ? BigUint64Array.of(value, value) : Float64Array.of(value, value));
-    return v128.load(
-      i32.const(0),
-      this.once(Object.is(value, -0) ? "-0" : value, () => this.data(lanes())),
-    );
+    const key = Object.is(value, -0) ? "-0" : value;
+    let code = this.constants.get(key);
+    if (!code) {
+      const lanes = typeof value === "bigint" ? BigUint64Array.of(value, value) : Float64Array.of(value, value);
+      code = v128.load(i32.const(0), this.data(lanes));
+      this.constants.set(key, code);
+    }
+    return code;
   }
 
   /** The index or address that `make` gave the first time for this key. */
@@ -81,7 +89,7 @@ export class ModuleBuilder {
     const locals = new Locals(signature.parameters.length);
     const body = write(locals);
     const index = this.declare(signature);
-    this.bodies.push(flatten([list(locals.types.map((type) => [1, type])), body, control.end]));
+    this.bodies.push(flatten([list(locals.runs.map(({ count, type }) => [unsigned(count), type])), body, control.end]));
     if (exportName) this.exports.push([text(exportName), 0x00, unsigned(index)]);
     return index;
   }
