@@ -1,39 +1,43 @@
-// Bundles each entry point into dist/. A few large files load several times faster than the many source files.
+// Bundles the package into dist/. One large file loads several times faster than the many source files.
 // Programs may be running from dist/ meanwhile, so files are replaced whole and old chunks stay for a while.
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { runtimeModule } from "./compile-runtime.mjs";
+import { packageScript } from "./package-script.mjs";
 
 const STALE_CHUNK_MS = 30 * 60_000;
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const chunkFolder = join(root, "dist", "chunks");
-const workers = readdirSync(`${root}workers`)
-  .filter((file) => file.endsWith(".ts"))
-  .map((file) => [`workers/${file.replace(/\.ts$/, "")}`, `workers/${file}`]);
-const entries = [["index", "src/index.ts"], ["cli", "src/cli/main.ts"], ...workers];
+const dist = join(root, "dist");
+const chunkFolder = join(dist, "chunks");
 
-const runtimePath = join(root, "dist", "runtime.js");
+const runtimePath = join(dist, "runtime.js");
 const runtime = await runtimeModule(join(root, "runtime"), runtimePath);
 if (runtime) replace(runtimePath, runtime);
 
 const shared = { absWorkingDir: root, outdir: "dist", bundle: true, write: false, logLevel: "warning" };
 
-const forNode = build({
+const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+const forNode = {
   ...shared,
-  entryPoints: Object.fromEntries(entries),
-  chunkNames: "chunks/[name]-[hash]",
-  splitting: true,
   // Less text loads faster. Names stay, for stack traces.
   minifyWhitespace: true,
   minifySyntax: true,
-  packages: "external",
+  external: Object.keys({ ...dependencies, ...peerDependencies }),
   platform: "node",
-  format: "esm",
   target: "node20",
+};
+
+/** Plain modules: the library for users' bundlers, and the thread that needs next to nothing of it. */
+const modules = await build({
+  ...forNode,
+  entryPoints: { "for-bundlers": "src/index.ts", "workers/processor": "workers/processor.ts" },
+  format: "esm",
+  metafile: true,
 });
+const script = packageScript(forNode, modules.metafile.outputs["dist/for-bundlers.js"].exports);
 
 /** The script and the style sheet that every report carries within it. */
 const forBrowser = build({
@@ -50,16 +54,12 @@ function replace(path, text) {
   renameSync(draft, path);
 }
 
-const files = (await Promise.all([forNode, forBrowser])).flatMap(({ outputFiles }) => outputFiles);
-const chunks = files.filter(({ path }) => dirname(path) === chunkFolder);
+const files = [...(await script), ...modules.outputFiles, ...(await forBrowser).outputFiles];
+const chunks = files.filter(({ path }) => path.startsWith("chunks/"));
 // Chunks go first, so that no entry point ever names one that is missing.
-for (const { path, text } of new Set([...chunks, ...files])) replace(path, text);
+for (const { path, text } of new Set([...chunks, ...files])) replace(resolve(dist, path), text);
 
-const current = chunks.map(({ path }) => basename(path));
-replace(
-  join(root, "dist", ".npmignore"),
-  ["*.tmp", "chunks/*", ...current.map((name) => `!chunks/${name}`)].join("\n"),
-);
+replace(join(dist, ".npmignore"), ["*.tmp", "chunks/*", ...chunks.map(({ path }) => `!${path}`)].join("\n"));
 for (const name of readdirSync(chunkFolder)) {
   const written = statSync(join(chunkFolder, name), { throwIfNoEntry: false })?.mtimeMs;
   if (Date.now() - written > STALE_CHUNK_MS) rmSync(join(chunkFolder, name), { force: true });

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /** The `apsis` command. Each subcommand declares its options here at once, and imports its work only when it runs. */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
@@ -27,21 +26,23 @@ addFly(program);
 addCampaign(program);
 addWorker(program);
 
-// A reader that leaves early, as `head` does, must not keep the files from being written.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") process.exitCode = EXIT.refused;
-  });
-}
+export async function main(): Promise<never> {
+  // A reader that leaves early, as `head` does, must not keep the files from being written.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on("error", (error: NodeJS.ErrnoException) => {
+      if (error.code !== "EPIPE") process.exitCode = EXIT.refused;
+    });
+  }
 
-// A command that ends exits below. So if Node runs out of work, something is waited for in vain.
-process.once("beforeExit", () => reportFailure(new UsageError("The model awaits something that never happens.")));
+  // A command that ends exits below. So if Node runs out of work, something is waited for in vain.
+  process.once("beforeExit", () => reportFailure(new UsageError("The model awaits something that never happens.")));
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.success : EXIT.refused;
-  else reportFailure(error);
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.success : EXIT.refused;
+    else reportFailure(error);
+  }
+  // A command's action must not resolve before its work is done.
+  return exitWhenFlushed();
 }
-// A command's action must not resolve before its work is done.
-await exitWhenFlushed();

@@ -27,7 +27,7 @@ const CAUSES: Record<string, string> = {
  * Writes beside the file and renames, so that a reader or a crash finds the old text or the new, and never a part.
  * @throws ModelError if the file cannot be written.
  */
-export function writeAtomically(path: string | URL, text: string): void {
+export function writeAtomically(path: string | URL, text: string | Uint8Array): void {
   const name = path instanceof URL ? fileURLToPath(path) : path;
   try {
     const old = statSync(name, { throwIfNoEntry: false });
@@ -40,7 +40,7 @@ export function writeAtomically(path: string | URL, text: string): void {
   }
 }
 
-function replace(target: string, text: string, mode: number | undefined): void {
+function replace(target: string, text: string | Uint8Array, mode: number | undefined): void {
   const draft = join(dirname(target), `.${basename(target).slice(0, 50)}.${Math.random().toString(36).slice(2)}.tmp`);
   const file = openSync(draft, "wx");
   try {

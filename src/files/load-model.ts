@@ -7,6 +7,7 @@ import { isModel, notAModel } from "../model/check-model.ts";
 import { ModelError } from "../model/error.ts";
 import type { Model } from "../model/types.ts";
 import { bundleModel } from "./bundle-model.ts";
+import { nativeImport } from "./native-import.ts";
 
 export type Exports = Record<string, unknown>;
 
@@ -46,7 +47,7 @@ export async function loadModule(path: string): Promise<Exports> {
   try {
     // The checks of a declaration throw from far below the user's line.
     Error.stackTraceLimit = Math.max(stackTraceLimit, DEEPEST_STACK);
-    return await import(/* @vite-ignore */ `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`);
+    return await nativeImport(`data:text/javascript;base64,${Buffer.from(code).toString("base64")}`);
   } catch (error) {
     const place = (await placeOf(error, file, bundleUrl)) ?? path;
     const reason = error instanceof ModelError ? error.message : String(error);

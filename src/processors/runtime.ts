@@ -19,6 +19,8 @@ export interface Runtime {
 
 const modules = new Map<boolean, WebAssembly.Module>();
 
+export const hasMadeSolver = (): boolean => modules.size > 0;
+
 /** Kept for the life of the thread, so that what V8 has optimized for one solver serves the next. */
 export function runtimeModule(isShared: boolean): WebAssembly.Module {
   let module = modules.get(isShared);

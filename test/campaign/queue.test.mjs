@@ -91,8 +91,9 @@ describe.skipIf(!hasRedis)("on a Redis server", () => {
     const folder = folderWith(FILES);
     const installed = join(folder, "node_modules");
     mkdirSync(installed);
+    const filter = (path) => !path.endsWith(".tmp");
     for (const path of ["dist", "package.json"])
-      cpSync(inCheckout(path), join(installed, "apsis", path), { recursive: true });
+      cpSync(inCheckout(path), join(installed, "apsis", path), { recursive: true, filter });
     for (const name of Object.keys(JSON.parse(readFileSync(inCheckout("package.json"))).dependencies))
       symlinkSync(inCheckout(`node_modules/${name}`), join(installed, name), "junction");
     const command = [join(installed, "apsis/dist/cli.js"), "campaign", "study.ts", "--no-results"];

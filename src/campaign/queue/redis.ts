@@ -1,5 +1,6 @@
 /** A Redis server, and the optional package that talks to it. Its password reaches no message. */
 import type { Queue, RedisOptions } from "bullmq";
+import { nativeImport } from "../../files/native-import.ts";
 import { ModelError } from "../../model/error.ts";
 import { PREFIX } from "./protocol.ts";
 
@@ -35,7 +36,7 @@ function optionsIn(address: unknown): RedisOptions {
 
 async function loadBullMq(): Promise<BullMq> {
   try {
-    return await import("bullmq");
+    return await nativeImport("bullmq");
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code !== "ERR_MODULE_NOT_FOUND" || !message.includes("bullmq")) throw error;

@@ -1,3 +1,4 @@
+/*! Includes Acorn, Copyright (C) 2012-2022 by its contributors, under the MIT License: https://github.com/acornjs/acorn */
 import type * as Syntax from "acorn";
 import { parseExpressionAt } from "acorn";
 import { Refusal } from "../error.ts";
