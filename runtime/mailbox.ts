@@ -27,9 +27,9 @@ function deskOf(thread: i32): usize {
   return problem.mailbox + (1 + thread) * DESK_BYTES;
 }
 
-/** The first of the partitions that a thread owns. */
-function homeOf(thread: i32): i32 {
-  return (2 * thread * problem.partitionCount + threads) / (2 * threads);
+/** The first of the partitions that a thread owns, if so many share them. */
+function homeOf(thread: i32, sharing: i32): i32 {
+  return (2 * thread * problem.partitionCount + sharing) / (2 * sharing);
 }
 
 /** A task that is now this thread's alone, or −1. */
@@ -49,7 +49,7 @@ function clearDesk(owner: i32, thread: i32): void {
   const fromEnd = ((owner & 1) === 1) === (owner === thread);
   let count = 0;
   for (let task = take(desk, fromEnd); task >= 0; task = take(desk, fromEnd)) {
-    runTask(commandAt(load<i32>(desk, COMMAND)), task, homeOf(thread));
+    runTask(commandAt(load<i32>(desk, COMMAND)), task, homeOf(thread, threads));
     count++;
   }
   if (!count || atomic.sub<i32>(problem.mailbox, count, UNFINISHED) > count) return;
@@ -75,20 +75,20 @@ export function open(count: i32): void {
   for (let at = problem.mailbox; at < deskOf(count); at += sizeof<u64>()) store<u64>(at, 0);
 }
 
-/** Hands out a command. Afterwards a worker polls so many times for the next, before it sleeps. */
-export function post(index: i32, polls: i32): void {
+/** Hands out a command to the first `desks`. Afterwards a worker polls so many times for the next, before it sleeps. */
+export function post(index: i32, polls: i32, desks: i32): void {
   const command = commandAt(index);
   atomic.store<i32>(problem.mailbox, firstTask(command, problem.partitionCount), UNFINISHED);
-  for (let thread = 0; thread < threads; thread++) {
+  for (let thread = 0; thread < desks; thread++) {
     const desk = deskOf(thread);
-    const first = u64(firstTask(command, homeOf(thread)));
-    const end = u64(firstTask(command, homeOf(thread + 1)));
+    const first = u64(firstTask(command, homeOf(thread, desks)));
+    const end = u64(firstTask(command, homeOf(thread + 1, desks)));
     store<i32>(desk, index, COMMAND);
     store<i32>(desk, polls, POLLS);
     atomic.store<u64>(desk, first | (end << 32), TASKS);
   }
   // Last, since a worker that wakes may take the caller's core, and then should find the caller's tasks too.
-  for (let thread = 1; thread < threads; thread++) ring(deskOf(thread));
+  for (let thread = 1; thread < desks; thread++) ring(deskOf(thread));
 }
 
 /** The caller does its own tasks, and then any that are left at the first `desks`. True if all are finished. */

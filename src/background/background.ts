@@ -12,7 +12,7 @@ import type { Outcome } from "../solution/types.ts";
 import { solveSteps } from "../solver/attempt.ts";
 import { Engine } from "../solver/engine.ts";
 import type { AsyncOptions } from "../solver/options.ts";
-import type { backgroundService, RemoteResult } from "./service.ts";
+import type { backgroundService, RemoteResult, Staffing } from "./service.ts";
 
 /** Stops the thread of a solver that was never closed. */
 const forgotten = new FinalizationRegistry<Worker>((worker) => worker.terminate());
@@ -42,7 +42,7 @@ export class Background {
   private isClosing = false;
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor({ code, staging, program, scaling }: Engine, threads: number) {
+  constructor({ code, staging, program, scaling }: Engine, { threads, hasRoster }: Staffing) {
     const module = code.isShared ? code.module : new WebAssembly.Module(withSharedMemory(code.kernels.bytes));
     const partitions = program.plan.partitions.length;
     this.engine = new Engine({ ...code, module, isShared: true }, staging.grids, partitions, staging);
@@ -53,6 +53,7 @@ export class Background {
       map: { groups: scaling.map.groups, kinds: scaling.map.kinds },
       hessian: code.hessian,
       threads: Math.min(threads, partitions),
+      hasRoster,
       stop: this.stop,
     };
     this.ready = this.call(() => this.service.start(setup));
@@ -147,8 +148,8 @@ export class Background {
   }
 }
 
-export function startBackground(engine: Engine, threads: number): Background {
-  if (!engine.code.kernels.callbacks.length) return new Background(engine, threads);
+export function startBackground(engine: Engine, staffing: Staffing): Background {
+  if (!engine.code.kernels.callbacks.length) return new Background(engine, staffing);
   throw new ModelError(
     "solveAsync cannot move a function inside external(…) to another thread. Use solve, in a worker thread that imports the model.",
   );

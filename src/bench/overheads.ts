@@ -29,7 +29,7 @@ export function roundTripCost({ processor: { runtime }, start, plan }: StagedPro
   const command = COMMAND_NAMES.indexOf("expand");
   start.moveTo(plan.stageCount, []);
   return typicalMs(20, () => {
-    runtime.post(command, POLLS);
+    runtime.post(command, POLLS, 2);
     if (!runtime.work(1) && !runtime.awaitFinish(POLLS, PATIENCE_MS))
       throw new Error("A worker thread stopped answering.");
   });

@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { wrap } from "comlink";
 import { COMMAND_NAMES } from "../halving/commands.ts";
+import type { Roster } from "./cores.ts";
 import { endpointOf } from "./endpoint.ts";
 import { FaultReport } from "./fault-report.ts";
 import type { StagedProgram } from "./program.ts";
@@ -47,6 +48,8 @@ export class Crew {
   /** The time that the caller has spent waiting for others. */
   waitingMs = 0;
   leastPatienceMs = LEAST_PATIENCE_MS;
+  /** Without one, all threads work however busy the machine is. */
+  roster?: Roster;
   private isClosing = false;
   private readonly runtime: Runtime;
   private readonly faults = new FaultReport();
@@ -89,10 +92,12 @@ export class Crew {
     this.throwAnyFault();
     const began = performance.now();
     const polls = Math.min((SPIN_MS + this.ownMs[command]) * this.pollsInAMs, 2 ** 30);
-    runtime.post(command, polls);
-    const isFinished = runtime.work(this.threads);
+    const onDuty = this.roster?.size ?? this.threads;
+    runtime.post(command, polls, onDuty);
+    const isFinished = runtime.work(onDuty);
     const done = performance.now();
     this.ownMs[command] = done - began;
+    this.roster?.review(done);
     if (isFinished) return;
     // Counted in naps, so that the time for which the whole process is suspended does not use it up.
     let napsLeft = Math.max(this.leastPatienceMs, PATIENCE_OVER_OWN_TIME * (done - began)) / NAP_MS;

@@ -10,7 +10,7 @@ export interface Runtime {
   isConvex(): number;
   timeMerges(wanted: number): void;
   open(threads: number): void;
-  post(command: number, polls: number): void;
+  post(command: number, polls: number, desks: number): void;
   work(desks: number): number;
   awaitFinish(polls: number, milliseconds: number): number;
   serve(thread: number, threads: number): void;

@@ -7,6 +7,7 @@ import { ModelError } from "../model/error.ts";
 import { wrongValue } from "../model/fields.ts";
 import type { ValuesOf } from "../model/inference.ts";
 import type { Model, StaticProblem, VariableSpec } from "../model/types.ts";
+import { Roster } from "../processors/cores.ts";
 import type { RefineOptions } from "../refine/options.ts";
 import { Minimum, Trajectory } from "../solution/solution.ts";
 import type { Solution, StaticSolution } from "../solution/types.ts";
@@ -27,7 +28,7 @@ import {
 } from "./options.ts";
 import { withinGraphLimit, withinPatience } from "./patience.ts";
 import { type Direction, gainsAt, type PhaseGains, type Sensitivity, sensitivityAt } from "./sensitivity.ts";
-import { defaultThreads } from "./threads.ts";
+import { crowdWatch, defaultThreads } from "./threads.ts";
 
 /** A compiled model, ready to be solved any number of times. */
 export interface Solver<M extends Model = Model> {
@@ -48,13 +49,15 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
   readonly engine: Engine;
   private serial?: Engine;
   private background?: Background;
+  private readonly isCrowded = crowdWatch();
   private state: "idle" | "solving" | "closed" = "idle";
 
-  /** `defaults` has `partitions` filled in. */
+  /** `defaults` has `threads` and `partitions` filled in. Those of them that are `free` were not the user's choice. */
   constructor(
     readonly code: Code,
     grids: readonly Grid[],
     readonly defaults: CompileOptions & { threads: number; partitions: number },
+    private readonly free = { threads: false, partitions: false },
   ) {
     this.engine = new Engine(code, grids, defaults.partitions);
   }
@@ -65,21 +68,25 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
     const threads = Math.min(this.defaults.threads, program.plan.partitions.length);
     if (threads === 1) return this;
     const { Crew } = await import("../processors/crew.ts");
-    program.crew = new Crew(program, threads);
+    const starting = (async () => {
+      program.crew = new Crew(program, threads);
+      if (this.free.threads) program.crew.roster = new Roster(threads);
+      await program.crew.ready;
+    })();
+    if (wait) await starting;
     // If they fail to start, the caller does their share.
-    if (wait) await program.crew.ready;
-    else program.crew.ready.catch(() => delete program.crew);
+    else starting.catch(() => delete program.crew);
     return this;
   }
 
   /** Another solver on the same code, with other grids. */
   regridded(grids: readonly Grid[]): Promise<CompiledSolver<M>> {
-    return new CompiledSolver<M>(this.code, grids, this.defaults).start(false);
+    return new CompiledSolver<M>(this.code, grids, this.defaults, this.free).start(false);
   }
 
   solve(options?: SolveOptions): Solution<M> {
     const merged = this.withDefaults(checkOptions("solve", options, SOLVE_OPTIONS));
-    return this.exclusively(() => new Trajectory(...attempt(this.engine, merged))) as unknown as Solution<M>;
+    return this.exclusively(() => new Trajectory(...attempt(this.fastestEngine, merged))) as unknown as Solution<M>;
   }
 
   async solveAsync(options?: AsyncOptions): Promise<Solution<M>> {
@@ -88,7 +95,11 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
       throw wrongValue("The option signal", merged.signal, "an AbortSignal");
     const { startBackground } = await import("../background/background.ts");
     merged.signal?.throwIfAborted();
-    this.background = this.exclusively(() => this.background ?? startBackground(this.engine, this.defaults.threads));
+    this.background = this.exclusively(
+      () =>
+        this.background ??
+        startBackground(this.engine, { threads: this.defaults.threads, hasRoster: this.free.threads }),
+    );
     return new Trajectory(...(await this.background.solve(merged))) as unknown as Solution<M>;
   }
 
@@ -110,6 +121,12 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
   async close(): Promise<void> {
     this.state = "closed";
     await Promise.all([this.engine.program.crew?.close(), this.background?.close()]);
+  }
+
+  /** One thread is faster on one partition than on several. */
+  private get fastestEngine(): Engine {
+    const isAlone = this.engine.program.crew?.roster?.size === 1;
+    return isAlone && this.free.partitions && this.isCrowded() ? this.serialEngine : this.engine;
   }
 
   /** Feedback gains come only from a factorization in one partition. */
@@ -156,7 +173,8 @@ export async function compileChecked<M extends Model>(
   const code = withinGraphLimit(() =>
     generateCode(form, { sharedMemory: threads > 1, partitioned: partitions > 1, hessian: options.hessian }),
   );
-  return new CompiledSolver<M>(code, grids, { ...options, threads, partitions }).start(options.threads !== undefined);
+  const free = { threads: options.threads === undefined, partitions: options.partitions === undefined };
+  return new CompiledSolver<M>(code, grids, { ...options, threads, partitions }, free).start(!free.threads);
 }
 
 /**

@@ -34,7 +34,7 @@ const LATE_NOTICE = `
 test("a late notice of an earlier command does not end the wait for this one", async () => {
   const { program, words, runtime } = await onThreads(2);
   await program.crew.close();
-  runtime.post(LINEARIZE, 0);
+  runtime.post(LINEARIZE, 0, 2);
   const worker = new Worker(LATE_NOTICE, { eval: true, workerData: { words, word: UNFINISHED }, execArgv: [] });
   onTestFinished(() => worker.terminate());
   expect(runtime.awaitFinish(0, 20_000)).toBe(1);
@@ -49,7 +49,7 @@ test("a worker takes over the tasks of a caller that does none, and they give th
   expect(program.linearize()).not.toEqual(expected);
   program.records.write("point", point);
   program.dispatcher = (command) => {
-    runtime.post(command, 0);
+    runtime.post(command, 0, 2);
     expect(runtime.awaitFinish(0, 20_000)).toBe(1);
   };
   expect(program.linearize()).toEqual(expected);
@@ -60,7 +60,7 @@ test("the caller takes over the tasks of workers that never come, and the solve 
   const expected = solver.solve();
   await program.crew.close();
   program.dispatcher = (command) => {
-    runtime.post(command, 0);
+    runtime.post(command, 0, 3);
     expect(runtime.work(3)).toBe(1);
   };
   expect(solver.solve().phases[0].values).toEqual(expected.phases[0].values);

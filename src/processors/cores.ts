@@ -1,0 +1,69 @@
+/** How many of the machine's cores are to be had. */
+import { readdirSync, readFileSync } from "node:fs";
+import { availableParallelism, loadavg } from "node:os";
+
+/** A look takes about 20 µs. */
+const MS_BETWEEN_LOOKS = 4;
+
+/** A Linux file's text, or nothing elsewhere. */
+function systemFile(path: string): string {
+  try {
+    return readFileSync(path, "latin1");
+  } catch {
+    return "";
+  }
+}
+
+/** The threads that run or wait for a core at this moment. Only Linux tells. */
+function runningNow(): number | undefined {
+  const running = /(\d+)\//.exec(systemFile("/proc/loadavg"))?.[1];
+  return running ? Number(running) : undefined;
+}
+
+/** Those of the last minute, less the asker's own. */
+const othersOfLate = (own: number): number => Math.max(0, Math.round(loadavg()[0]) - own);
+
+function inOtherProcesses(): number {
+  const running = runningNow();
+  if (running === undefined) return othersOfLate(1);
+  const own = readdirSync("/proc/self/task").filter((id) => /\) R /.test(systemFile(`/proc/self/task/${id}/stat`)));
+  return Math.max(0, running - own.length);
+}
+
+/** The cores that other processes leave idle, within the container's quota. */
+export function freeCores(): number {
+  const [quota, period] = systemFile("/sys/fs/cgroup/cpu.max").split(" ").map(Number);
+  const busy = Math.min(inOtherProcesses(), inOtherProcesses());
+  return Math.min(availableParallelism() - busy, Math.floor(quota / period) || (quota ? 1 : Infinity));
+}
+
+/**
+ * Keeps as many of a crew at work as have a core to themselves. A thread that loses its core in mid-task stalls the
+ * others for a whole time slice, which is far longer than the task.
+ */
+export class Roster {
+  private onDuty: number;
+  private readonly cores = availableParallelism();
+  /** The other running threads at the last three looks. Their median ignores one that passes by. */
+  private readonly others = [0, 0, 0];
+  private nextLook = 0;
+
+  constructor(private readonly threads: number) {
+    this.onDuty = threads;
+  }
+
+  get size(): number {
+    return this.onDuty;
+  }
+
+  /** To be called just after a command, when those on duty are still awake. */
+  review(now: number): void {
+    if (now < this.nextLook) return;
+    this.nextLook = now + MS_BETWEEN_LOOKS;
+    const running = runningNow();
+    this.others.shift();
+    this.others.push(running === undefined ? othersOfLate(this.threads) : running - this.onDuty);
+    const median = this.others.toSorted((a, b) => a - b)[1];
+    this.onDuty = Math.max(1, Math.min(this.threads, this.cores - median));
+  }
+}
