@@ -60,10 +60,14 @@ const LONGEST_SEGMENT = 64;
 const SEGMENTS_IN_A_PARTITION = 12;
 /** The operations that make up for handing out a segment, and for adding its totals. */
 const LEAST_SEGMENT_WORK = 5e4;
-/** Tracking its end makes the sweeps of a partition this much slower, so the last, which has none, is that much longer. */
-const TRACKING_COST = 1.4;
 /** Two cache lines, since they are fetched in pairs: no two threads write within this many bytes of each other. */
 const CACHE_GAP = 128;
+
+/**
+ * Tracking an end of n states makes a partition's sweeps this much slower, so the last, which has none, is that much
+ * longer. A fit to measurements: with few states, the passes that go with the sweeps outweigh them.
+ */
+const trackingCost = (n: number): number => 1 + (0.55 * n * n) / (n * n + 24);
 
 /** `work[kind]` counts the operations of a stage. There are fewer partitions than asked for if there are too few stages. */
 export function makePlan(
@@ -78,7 +82,7 @@ export function makePlan(
     bytes = address + size;
     return address;
   };
-  const cuts = balancedCuts(runs, work, partitionCount, TRACKING_COST);
+  const cuts = balancedCuts(runs, work, partitionCount, trackingCost(layout.widest));
   const [count, n] = [cuts.length - 1, layout.widest];
   const evenCuts = balancedCuts(runs, work, count, 1);
   const wantedWork = Math.max(workOf(runs, work) / (count * SEGMENTS_IN_A_PARTITION), LEAST_SEGMENT_WORK);
