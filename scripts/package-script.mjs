@@ -28,7 +28,12 @@ const loadersImport = {
   },
 };
 
-function hashedFile(name, extension, { outputFiles: [{ text }] }) {
+/** One character beyond ASCII would double the text's size in memory. esbuild escapes all but those in regular expressions. */
+const inAscii = (code) =>
+  code.replace(/[\u0080-\uffff]/g, (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
+function hashedFile(name, extension, { outputFiles }) {
+  const text = inAscii(outputFiles[0].text);
   return { path: `chunks/${name}-${createHash("sha256").update(text).digest("hex").slice(0, 12)}${extension}`, text };
 }
 

@@ -7,6 +7,14 @@ import { SparseBlock } from "./sparse-block.ts";
 export type FieldName = keyof RecordFields;
 export type MatrixName = "jacobian" | "costGradient" | "hessian";
 
+/** Apart from its caller, so that V8 optimizes it early and quickly. A negative index stands for a constant. */
+function raise(largest: Float64Array, heap: Float64Array, record: number, indices: Int32Array): void {
+  for (let i = 0; i < indices.length; i++) {
+    const size = indices[i] < 0 ? 0 : Math.abs(heap[record + indices[i]]);
+    if (size > largest[i]) largest[i] = size;
+  }
+}
+
 /** A flat vector holds one field of every stage, in order. */
 export class Records {
   readonly kinds: readonly KindLayout[];
@@ -103,13 +111,8 @@ export class Records {
     });
     const indices = entries.map((own) => Int32Array.from(own, ({ offset }) => (offset < 0 ? -1 : offset / DOUBLE)));
     const found = entries.map((own) => Float64Array.from(own, ({ value }) => Math.abs(value)));
-    for (let stage = from; stage < lanes.length; stage++) {
-      const [own, largest, lane] = [indices[kindOf[stage]], found[kindOf[stage]], lanes[stage]];
-      for (let i = 0; i < own.length; i++) {
-        const size = own[i] < 0 ? 0 : Math.abs(heap[lane + own[i]]);
-        if (size > largest[i]) largest[i] = size;
-      }
-    }
+    for (let stage = from; stage < lanes.length; stage++)
+      raise(found[kindOf[stage]], heap, lanes[stage], indices[kindOf[stage]]);
     return found;
   }
 
