@@ -8,13 +8,13 @@ import { compile } from "apsis";
 import { inRepository, internals } from "./support/internals.mjs";
 import { publish } from "./support/publish.mjs";
 
-const { figure, loadModel, median } = internals;
+const { figure, loadModel } = internals;
 const { write } = parseArgs({ options: { write: { type: "boolean" } } }).values;
 
 const STAGES = { goddard: 8192, "minimum-time": 4096, quadrotor: 256 };
 const cores = availableParallelism();
 const LOADS = [0, cores - 1, cores, 2 * cores, 0];
-const [PAIRS, SETTLING_MS] = [21, 500];
+const [PAIRS, SETTLING_MS] = [50, 500];
 
 function solveMs(solver) {
   const began = performance.now();
@@ -26,12 +26,18 @@ async function speedUpBeside(load, chosen, single) {
   const spin = () =>
     spawn(process.execPath, [
       "--eval",
-      "setTimeout(process.exit, 6e4); (function f() { for (let i = 0; i < 1e7; i++); setImmediate(f); })()",
+      "setTimeout(process.exit, 3e5); (function f() { for (let i = 0; i < 1e7; i++); setImmediate(f); })()",
     ]);
   const others = Array.from({ length: load }, spin);
   try {
     await pause(SETTLING_MS);
-    return median(Array.from({ length: PAIRS }, () => solveMs(single) / solveMs(chosen)));
+    // Totals, since a time slice lost or won decides a single pair.
+    const spent = { single: 0, chosen: 0 };
+    for (let pair = 0; pair < PAIRS; pair++) {
+      spent.single += solveMs(single);
+      spent.chosen += solveMs(chosen);
+    }
+    return spent.single / spent.chosen;
   } finally {
     for (const other of others) other.kill();
   }

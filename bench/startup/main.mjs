@@ -16,25 +16,27 @@ const { NODE_EXTRA_CA_CERTS: _, ...env } = PYTHON_ENVIRONMENT;
 const [node, python] = [process.execPath, pythonWithCasadi()];
 const ANSWER = /optimal[\s\S]*-1\.01283/;
 
+const library = [node, inRepository("bench/startup/goddard.mjs")];
 const solveCommand = [node, inRepository("dist/cli.js"), "solve", inRepository("problems/goddard.ts")];
 const peer = { title: "Python, CasADi and Ipopt", command: [python, inRepository("bench/startup/goddard.py")] };
 const programs = [
-  { title: "Apsis as a library", command: [node, inRepository("bench/startup/goddard.mjs")] },
+  { title: "Apsis as a library", command: library },
+  { title: "the same, without cached bytecode", command: library, settings: { NODE_DISABLE_COMPILE_CACHE: "1" } },
   { title: "`apsis solve goddard.ts`", command: solveCommand },
   peer,
   { title: "Node, doing nothing", command: [node, "--input-type=module", "--eval", "0"], isIdle: true },
   { title: "Python, only importing CasADi", command: [python, "-c", "import casadi"], isIdle: true },
 ];
 
-function timed({ title, command: [file, ...args], isIdle }) {
+function timed({ title, command: [file, ...args], settings, isIdle }) {
   const began = performance.now();
-  const output = execFileSync(file, args, { env, encoding: "utf8", stdio: "pipe" });
+  const output = execFileSync(file, args, { env: { ...env, ...settings }, encoding: "utf8", stdio: "pipe" });
   const ms = performance.now() - began;
   if (!isIdle && !ANSWER.test(output)) throw new Error(`${title} gave no answer, but:\n${output}`);
   return ms;
 }
 
-// The first round fills the file cache. The programs take turns, so that a slow spell touches all of them.
+// The first round fills the caches of files and bytecode. The programs take turns, so that a slow spell touches all of them.
 programs.forEach(timed);
 const rounds = Array.from({ length: Number(repeats) }, () => programs.map(timed));
 const times = programs.map((_, i) => median(rounds.map((round) => round[i])));
