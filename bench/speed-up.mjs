@@ -17,7 +17,7 @@ const REPORTED = [
   { title: "minimum time, whole solve", name: "minimum-time", stages: 32, field: "speedUp", reported: "5" },
 ];
 
-const options = { budget: { type: "string", default: "400ms" }, write: { type: "boolean" } };
+const options = { budget: { type: "string", default: "1s" }, write: { type: "boolean" } };
 const { budget, write } = parseArgs({ options }).values;
 
 function benchmarkOf(name) {
