@@ -2,6 +2,7 @@
  * The sizes against which unknowns, rows and the objective are measured. They enter the kernels only as weights,
  * so they can change during a solve without touching the point. spec/method.md gives the rules.
  */
+import { NO_LIMIT } from "../model/limits.ts";
 import type { StagedProgram } from "../processors/program.ts";
 import type { Records } from "../processors/records.ts";
 
@@ -104,7 +105,7 @@ export class Scaling {
       const scales = slackOf.map((slack, row) => {
         const bound = slack < 0 || stage < 0 ? -1 : bounds.findIndex(({ variable }) => variable === unknowns + slack);
         const limit = bound < 0 ? 0 : Math.abs(records.get(stage, "limits", bound));
-        return Math.max(limit < 1e19 ? limit : 0, LEAST_SHARE_OF_RESIDUAL * residuals[kind][next + row]);
+        return Math.max(limit < NO_LIMIT ? limit : 0, LEAST_SHARE_OF_RESIDUAL * residuals[kind][next + row]);
       });
       jacobian.forEach(({ row, column }, i) => {
         if (row >= next)

@@ -11,10 +11,8 @@ import {
   isList,
   wrongValue,
 } from "./fields.ts";
-import { checkLimit, LIMITS } from "./limits.ts";
+import { checkLimit, LIMITS, NO_LIMIT } from "./limits.ts";
 
-/** Other tools have people write 1e20 or more for "no bound". */
-const NO_BOUND = 1e19;
 /** A pinned value and its bound may be one number computed two ways, such as 30 · (π / 180) and π / 6. */
 const ROUNDING = 4 * Number.EPSILON;
 
@@ -87,7 +85,7 @@ function checkEntry(where: string, label: string, fields: Fields, index: number)
 
   const [min, max] = [read("min", -Infinity) ?? -Infinity, read("max", Infinity) ?? Infinity];
   if (min > max) throw new ModelError(`${place("min")} is ${min}, above its max of ${max}. Swap or correct them.`);
-  const entry: Entry = { label, min: min <= -NO_BOUND ? -Infinity : min, max: max >= NO_BOUND ? Infinity : max };
+  const entry: Entry = { label, min: min <= -NO_LIMIT ? -Infinity : min, max: max >= NO_LIMIT ? Infinity : max };
 
   for (const end of ["initial", "final"] as const) {
     const value = read(end);

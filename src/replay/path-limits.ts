@@ -1,8 +1,8 @@
 /** The limits that hold along a phase, one scalar side at a time, and how far a point lies beyond them. */
 import type { Constraint } from "../model/constraints.ts";
 import { isList } from "../model/fields.ts";
+import { NO_LIMIT } from "../model/limits.ts";
 import type { Violation } from "../solution/verify.ts";
-import { NO_LIMIT } from "../transcribe/form.ts";
 import { flatten, type Named } from "./flat-phase.ts";
 import { entriesOf, type FlownPhase, type Scales } from "./flown-phase.ts";
 

@@ -1,12 +1,13 @@
 /** What can change from one solve to the next without new code, and how it gets into the records. */
+
 import { isConstant, type Node } from "../graph/graph.ts";
 import { interpreter } from "../graph/walk.ts";
 import { FAR_LIMIT } from "../methods/interior.ts";
 import { ModelError } from "../model/error.ts";
+import { NO_LIMIT } from "../model/limits.ts";
 import type { StagedProgram } from "../processors/program.ts";
 import {
   type Column,
-  NO_LIMIT,
   STAGE_INDEX,
   STAGE_START,
   STAGE_WIDTH,

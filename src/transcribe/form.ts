@@ -91,6 +91,3 @@ export interface Transcription {
 export const [STAGE_INDEX, STAGE_START, STAGE_WIDTH] = [0, 1, 2];
 
 export const UNBOUNDED = { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY } as const;
-
-/** A limit of this size or more means that there is none. */
-export const NO_LIMIT = 1e19;

@@ -1,11 +1,13 @@
 /** Turns the user's constraints and costs into rows, auxiliary controls and smooth cost terms. */
+
 import { type Graph, isConstant, type Node } from "../graph/graph.ts";
 import { Lookup } from "../graph/lookup.ts";
 import { inputsOf, reachable } from "../graph/walk.ts";
 import type { Constraint } from "../model/constraints.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields, isList, isRecord, member, shown } from "../model/fields.ts";
-import { type Column, NO_LIMIT, type Row, UNBOUNDED } from "./form.ts";
+import { NO_LIMIT } from "../model/limits.ts";
+import { type Column, type Row, UNBOUNDED } from "./form.ts";
 import { type InputFacts, type Kink, KinkLifter, piecesOf } from "./kinks.ts";
 import { entriesIn, recordOf } from "./results.ts";
 
