@@ -5,10 +5,10 @@ import { availableParallelism } from "node:os";
 import { setTimeout as pause } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { compile } from "apsis";
-import { inRepository, internals } from "./support/internals.mjs";
+import { galleryModel, internals } from "./support/internals.mjs";
 import { publish } from "./support/publish.mjs";
 
-const { figure, loadModel } = internals;
+const { figure } = internals;
 const { write } = parseArgs({ options: { write: { type: "boolean" } } }).values;
 
 const STAGES = { goddard: 8192, "minimum-time": 4096, quadrotor: 256 };
@@ -45,7 +45,7 @@ async function speedUpBeside(load, chosen, single) {
 
 const rows = [];
 for (const [name, stages] of Object.entries(STAGES)) {
-  const model = await loadModel(inRepository(`problems/${name}.ts`));
+  const model = await galleryModel(name);
   await pause(SETTLING_MS);
   const [chosen, single] = [await compile(model, { stages }), await compile(model, { stages, threads: 1 })];
   await speedUpBeside(0, chosen, single);

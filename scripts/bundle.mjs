@@ -54,11 +54,11 @@ function replace(path, text) {
   renameSync(draft, path);
 }
 
+// The script's chunks come first, so that no entry point ever names one that is missing.
 const files = [...(await script), ...modules.outputFiles, ...(await forBrowser).outputFiles];
-const chunks = files.filter(({ path }) => path.startsWith("chunks/"));
-// Chunks go first, so that no entry point ever names one that is missing.
-for (const { path, text } of new Set([...chunks, ...files])) replace(resolve(dist, path), text);
+for (const { path, text } of files) replace(resolve(dist, path), text);
 
+const chunks = files.filter(({ path }) => path.startsWith("chunks/"));
 replace(join(dist, ".npmignore"), ["*.tmp", "chunks/*", ...chunks.map(({ path }) => `!${path}`)].join("\n"));
 for (const name of readdirSync(chunkFolder)) {
   const written = statSync(join(chunkFolder, name), { throwIfNoEntry: false })?.mtimeMs;

@@ -37,7 +37,7 @@ function hashedFile(name, extension, { outputFiles }) {
   return { path: `chunks/${name}-${createHash("sha256").update(text).digest("hex").slice(0, 12)}${extension}`, text };
 }
 
-/** The files, by their paths within dist/. `options` are esbuild's, and `exported` the library's public names. */
+/** The files, chunks first, by their paths within dist/. `options` are esbuild's, and `exported` the library's public names. */
 export async function packageScript(options, exported) {
   const asScript = { ...options, format: "cjs" };
   const [script, loader] = await Promise.all([

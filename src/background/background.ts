@@ -6,13 +6,14 @@ import { withSharedMemory } from "../kernels/wasm/module.ts";
 import type { Job } from "../methods/job.ts";
 import type { Iteration } from "../methods/run.ts";
 import { ModelError } from "../model/error.ts";
+import type { Staffing } from "../processors/crew.ts";
 import { endpointOf } from "../processors/endpoint.ts";
 import type { Snapshot } from "../solution/snapshot.ts";
 import type { Outcome } from "../solution/types.ts";
 import { solveSteps } from "../solver/attempt.ts";
 import { Engine } from "../solver/engine.ts";
 import type { AsyncOptions } from "../solver/options.ts";
-import type { backgroundService, RemoteResult, Staffing } from "./service.ts";
+import type { backgroundService, RemoteResult } from "./service.ts";
 
 /** Stops the thread of a solver that was never closed. */
 const forgotten = new FinalizationRegistry<Worker>((worker) => worker.terminate());

@@ -5,16 +5,9 @@ import type { HessianName } from "../hessians/choice.ts";
 import { type Job, type JobResult, runJob } from "../methods/job.ts";
 import type { Iteration } from "../methods/run.ts";
 import { type ScaleMap, type Scales, Scaling } from "../methods/scaling.ts";
-import { Roster } from "../processors/cores.ts";
-import { Crew } from "../processors/crew.ts";
+import { Crew, type Staffing } from "../processors/crew.ts";
 import type { Assignment } from "../processors/processor.ts";
 import { StagedProgram } from "../processors/program.ts";
-
-export interface Staffing {
-  threads: number;
-  /** Whether threads stand down when the machine is busy. */
-  hasRoster: boolean;
-}
 
 export interface Setup extends Staffing {
   assignment: Assignment;
@@ -41,8 +34,7 @@ export const backgroundService = {
   async start({ assignment, map, hessian, threads, hasRoster, stop }: Setup): Promise<void> {
     const program = new StagedProgram(assignment, []);
     if (hessian !== "exact") program.approximation = new Approximation(program, hessian);
-    if (threads > 1) program.crew = new Crew(program, threads);
-    if (program.crew && hasRoster) program.crew.roster = new Roster(threads);
+    if (threads > 1) program.crew = new Crew(program, { threads, hasRoster });
     current = { program, scaling: new Scaling(program, map), stop };
     await program.crew?.ready;
   },

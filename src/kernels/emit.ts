@@ -1,7 +1,7 @@
 /** Turns a list of stores into WebAssembly functions. */
 import type { Graph, Node } from "../graph/graph.ts";
-import { times } from "../graph/sparse.ts";
 import type { Kernel, Workshop } from "./block.ts";
+import { OWN_POINTERS } from "./loops.ts";
 import { POINTER_COUNT, SCRATCH, STATIC } from "./memory.ts";
 import { operationCode, sineAndCosine } from "./operation-code.ts";
 import { type Code, control, f64, f64x2, I32, i32, local, V128, v128 } from "./wasm/instructions.ts";
@@ -29,8 +29,8 @@ const STEPS_IN_A_FUNCTION = 1200;
 export const KERNEL_SIGNATURE = { parameters: new Array<typeof I32>(POINTER_COUNT).fill(I32) };
 
 export const keyOf = ({ pointer, offset }: Place): number => offset + pointer + 1;
-const [NO_ADDRESS, POINTERS] = [i32.const(0), times(POINTER_COUNT, local.get)];
-const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? NO_ADDRESS : POINTERS[pointer]);
+const NO_ADDRESS = i32.const(0);
+const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? NO_ADDRESS : OWN_POINTERS[pointer]);
 
 export function emitStores(workshop: Workshop, stores: Store[], places: Map<Node, Place>, lanes: 1 | 2): Kernel {
   const steps = schedule(workshop.graph, stores, places);

@@ -42,18 +42,15 @@ export function freeCores(): number {
  * others for a whole time slice, which is far longer than the task.
  */
 export class Roster {
-  private onDuty: number;
+  /** How many are on duty. */
+  size: number;
   private readonly cores = availableParallelism();
   /** The other running threads at the last three looks. Their median ignores one that passes by. */
   private readonly others = [0, 0, 0];
   private nextLook = 0;
 
   constructor(private readonly threads: number) {
-    this.onDuty = threads;
-  }
-
-  get size(): number {
-    return this.onDuty;
+    this.size = threads;
   }
 
   /** To be called just after a command, when those on duty are still awake. */
@@ -62,8 +59,8 @@ export class Roster {
     this.nextLook = now + MS_BETWEEN_LOOKS;
     const running = runningNow();
     this.others.shift();
-    this.others.push(running === undefined ? othersOfLate(this.threads) : running - this.onDuty);
+    this.others.push(running === undefined ? othersOfLate(this.threads) : running - this.size);
     const median = this.others.toSorted((a, b) => a - b)[1];
-    this.onDuty = Math.max(1, Math.min(this.threads, this.cores - median));
+    this.size = Math.max(1, Math.min(this.threads, this.cores - median));
   }
 }

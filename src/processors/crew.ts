@@ -4,7 +4,7 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { wrap } from "comlink";
 import { COMMAND_NAMES } from "../halving/commands.ts";
-import type { Roster } from "./cores.ts";
+import { Roster } from "./cores.ts";
 import { endpointOf } from "./endpoint.ts";
 import { FaultReport } from "./fault-report.ts";
 import type { StagedProgram } from "./program.ts";
@@ -40,6 +40,13 @@ function watched(worker: Worker, faults: FaultReport): Promise<never> {
   });
 }
 
+export interface Staffing {
+  /** With the caller's, and at most the number of partitions. */
+  threads: number;
+  /** Whether threads stand down when the machine is busy. */
+  hasRoster?: boolean;
+}
+
 export class Crew {
   /** Settles when every worker is at its post. Commands can run before that: the caller does what nobody else claims. */
   readonly ready: Promise<void>;
@@ -48,9 +55,9 @@ export class Crew {
   /** The time that the caller has spent waiting for others. */
   waitingMs = 0;
   leastPatienceMs = LEAST_PATIENCE_MS;
-  /** Without one, all threads work however busy the machine is. */
-  roster?: Roster;
+  readonly roster?: Roster;
   private isClosing = false;
+  private readonly threads: number;
   private readonly runtime: Runtime;
   private readonly faults = new FaultReport();
   /** With more threads than cores, a thread that polls only keeps a working one off its core. */
@@ -59,12 +66,13 @@ export class Crew {
   private readonly ownMs = new Float64Array(COMMAND_NAMES.length);
   private readonly stop: () => Promise<unknown>;
 
-  /** `threads` counts the caller, and is at most the number of partitions. */
   constructor(
     { assignment, processor }: StagedProgram,
-    private readonly threads: number,
+    { threads, hasRoster }: Staffing,
     script: string = createRequire(import.meta.url).resolve("#workers/processor"),
   ) {
+    this.threads = threads;
+    if (hasRoster) this.roster = new Roster(threads);
     this.runtime = processor.runtime;
     this.runtime.open(threads);
     this.pollsInAMs = threads > availableParallelism() ? 0 : POLLS_IN_A_MS;

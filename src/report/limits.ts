@@ -1,5 +1,4 @@
 /** The bounds and path constraints of a trajectory, and the nodes at which they bind. */
-
 import { NO_LIMIT } from "../model/limits.ts";
 import { flatten } from "../replay/flat-phase.ts";
 import { FlownPhase, scalesOf } from "../replay/flown-phase.ts";

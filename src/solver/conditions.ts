@@ -1,5 +1,4 @@
 /** What can change from one solve to the next without new code, and how it gets into the records. */
-
 import { isConstant, type Node } from "../graph/graph.ts";
 import { interpreter } from "../graph/walk.ts";
 import { FAR_LIMIT } from "../methods/interior.ts";

@@ -7,7 +7,6 @@ import { ModelError } from "../model/error.ts";
 import { wrongValue } from "../model/fields.ts";
 import type { ValuesOf } from "../model/inference.ts";
 import type { Model, StaticProblem, VariableSpec } from "../model/types.ts";
-import { Roster } from "../processors/cores.ts";
 import type { RefineOptions } from "../refine/options.ts";
 import { Minimum, Trajectory } from "../solution/solution.ts";
 import type { Solution, StaticSolution } from "../solution/types.ts";
@@ -68,9 +67,9 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
     const threads = Math.min(this.defaults.threads, program.plan.partitions.length);
     if (threads === 1) return this;
     const { Crew } = await import("../processors/crew.ts");
+    // One promise for every failure: in a bundled program, the constructor itself cannot find the workers' script.
     const starting = (async () => {
-      program.crew = new Crew(program, threads);
-      if (this.free.threads) program.crew.roster = new Roster(threads);
+      program.crew = new Crew(program, { threads, hasRoster: this.free.threads });
       await program.crew.ready;
     })();
     if (wait) await starting;

@@ -1,5 +1,4 @@
 /** Turns the user's constraints and costs into rows, auxiliary controls and smooth cost terms. */
-
 import { type Graph, isConstant, type Node } from "../graph/graph.ts";
 import { Lookup } from "../graph/lookup.ts";
 import { inputsOf, reachable } from "../graph/walk.ts";

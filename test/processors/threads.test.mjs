@@ -81,7 +81,7 @@ describe("a worker that fails", () => {
     const { program } = solver.engine;
     await program.crew.close();
     vi.stubEnv("APSIS_TEST_FAULT", fault);
-    program.crew = new Crew(program, 2, script);
+    program.crew = new Crew(program, { threads: 2 }, script);
     await program.crew.ready;
     return [solver, program.crew];
   }

@@ -38,8 +38,7 @@ export class ModuleBuilder {
   private readonly imports: Code[] = [];
   private readonly bodies: Uint8Array[] = [];
   private readonly exports: Code[] = [];
-  private readonly constants = new Map<unknown, Code>();
-  private readonly made = new Map<unknown, number>();
+  private readonly made = new Map<unknown, Code>();
 
   /** `hostFunctions` are imported from `env`, and take the function indices 0, 1, ... */
   constructor(hostFunctions: Record<string, Signature> = {}) {
@@ -64,24 +63,20 @@ export class ModuleBuilder {
 
   /** A double, or a bigint's 64 bits, in both lanes. One load is cheaper than V8's `v128.const`. */
   constant(value: number | bigint): Code {
-    const key = Object.is(value, -0) ? "-0" : value;
-    let code = this.constants.get(key);
-    if (!code) {
+    return this.once(Object.is(value, -0) ? "-0" : value, () => {
       const lanes = typeof value === "bigint" ? BigUint64Array.of(value, value) : Float64Array.of(value, value);
-      code = v128.load(i32.const(0), this.data(lanes));
-      this.constants.set(key, code);
-    }
-    return code;
+      return v128.load(i32.const(0), this.data(lanes));
+    });
   }
 
-  /** The index or address that `make` gave the first time for this key. */
-  once(key: unknown, make: () => number): number {
+  /** The index, address or code that `make` gave the first time for this key. */
+  once<Made extends Code>(key: unknown, make: () => Made): Made {
     let made = this.made.get(key);
     if (made === undefined) {
       made = make();
       this.made.set(key, made);
     }
-    return made;
+    return made as Made;
   }
 
   /** Adds a function and returns its index. `write` may define other functions first. */
