@@ -10,8 +10,8 @@ import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual, parseArgs } from "node:util";
 import { Worker } from "node:worker_threads";
 import { runCampaign } from "apsis";
-import { hasRedis, startRedis, startWorker } from "../test/campaign/processes.mjs";
-import { withoutTimes } from "../test/campaign/support.mjs";
+import { hasRedis, startRedis, startWorker } from "../test/studies/campaign/processes.mjs";
+import { withoutTimes } from "../test/studies/campaign/support.mjs";
 
 const LANDINGS = fileURLToPath(new URL("../problems/flights/landings.ts", import.meta.url));
 const TARGET = 0.85;

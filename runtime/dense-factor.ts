@@ -1,4 +1,4 @@
-/** The factorization of one stage as in `src/kernels/riccati.ts`, by loops: for large stages, and soft dynamics. */
+/** The factorization of one stage as in `src/compiler/kernels/riccati.ts`, by loops: for large stages, and soft dynamics. */
 import { addScaled, clear, copy, Doubles, dot, doublesAt, packed, triangle } from "./doubles";
 import { addTiledProduct } from "./product";
 import { Entry, Partition, problem, SMALLEST_PIVOT, Sweeps, valueOfEntry } from "./tables";

@@ -1,5 +1,5 @@
 /**
- * The two solving sweeps of `src/kernels/riccati.ts` for one stage, by loops: for very large stages, and soft dynamics.
+ * The two solving sweeps of `src/compiler/kernels/riccati.ts` for one stage, by loops: for very large stages, and soft dynamics.
  * With a softened P and T, the defect becomes c − Dp, and the next state gives way by D(costate − p).
  * Each uses three rows of the partition's work: `w` over the unknowns, and `after` and `costate` over the next state.
  */

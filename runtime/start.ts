@@ -1,4 +1,4 @@
-/** Where the problem begins, as `src/halving/start.ts` sets it. Stages before the first are ignored. */
+/** Where the problem begins, as `src/processors/halving/start.ts` sets it. Stages before the first are ignored. */
 import { doublesAt } from "./doubles";
 import { problem } from "./tables";
 

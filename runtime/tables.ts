@@ -1,5 +1,5 @@
 /**
- * The plan, as the host writes it into memory (`src/halving/tables.ts`). Every field of these classes is one word, and
+ * The plan, as the host writes it into memory (`src/processors/halving/tables.ts`). Every field of these classes is one word, and
  * the build tells the host their order. A `usize` is an offset in bytes, unless its comment says otherwise.
  */
 import { Doubles, doublesAt } from "./doubles";

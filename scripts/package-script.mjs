@@ -9,7 +9,7 @@ const WRAPPER = {
 };
 
 const CONTENTS = `
-  export { writeAtomically } from "./src/files/atomic.ts";
+  export { writeAtomically } from "./src/host/atomic-write.ts";
   export { hasMadeSolver } from "./src/processors/runtime.ts";
   export const entries = {
     index: () => require("./src/index.ts"),
@@ -48,7 +48,7 @@ export async function packageScript(options, exported) {
       define: { "import.meta.url": "URL_OF_SCRIPT" },
       plugins: [loadersImport],
     }).then((result) => hashedFile("apsis", ".js", result)),
-    build({ ...asScript, entryPoints: ["src/launch/loader.ts"] }).then((result) =>
+    build({ ...asScript, entryPoints: ["src/host/script-loader.ts"] }).then((result) =>
       hashedFile("loader", ".cjs", result),
     ),
   ]);

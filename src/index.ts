@@ -1,29 +1,17 @@
-export { campaign } from "./campaign/declare.ts";
-export { choice, type Dispersion, normal, sweep, uniform } from "./campaign/dispersions.ts";
-export { runCampaign } from "./campaign/run.ts";
-export type {
-  Campaign,
-  CampaignOptions,
-  CampaignResult,
-  FlightCampaignSpec,
-  Progress,
-  Run,
-  SolveCampaignSpec,
-  Statistics,
-} from "./campaign/types.ts";
-export { flight } from "./flight/declare.ts";
-export { fly } from "./flight/fly.ts";
-export type { Disturbance, Flight, FlightResult, FlightSpec, FlightStatus, FlyOptions, Truth } from "./flight/types.ts";
+export type { AsyncOptions, CompileOptions, MethodOptions, SolveOptions } from "./engine/options.ts";
+export type { Direction, PhaseGains, Sensitivity } from "./engine/sensitivity.ts";
 export type { GuidanceOptions, GuidanceStatus, GuidanceUpdate, Guide, Measurement } from "./guidance/types.ts";
-export type { HessianName } from "./hessians/choice.ts";
+export type { HessianName } from "./methods/hessians/choice.ts";
 export type { MethodName } from "./methods/methods.ts";
-export type { Iteration, Status } from "./methods/run.ts";
+export type { Iteration, Status } from "./methods/steps/run.ts";
 export { atLeast, atMost, between, type Constraint, type ConstraintOptions, equal } from "./model/constraints.ts";
 export { phase, problem } from "./model/declare.ts";
 export { ModelError } from "./model/error.ts";
 export { type ExternalOptions, external } from "./model/external.ts";
 export { LIMITS } from "./model/limits.ts";
-export { type Table, type TableSpec, table } from "./model/table.ts";
+export type { ReadTableOptions, TableFileOptions } from "./model/tables/files/options.ts";
+export { readTable, readTables } from "./model/tables/files/read-table.ts";
+export { type Table, type TableSpec, table } from "./model/tables/table.ts";
 export type {
   ControlSpec,
   DurationSpec,
@@ -37,8 +25,8 @@ export type {
   StaticProblem,
   VariableSpec,
 } from "./model/types.ts";
-export type { RefineOptions } from "./refine/options.ts";
 export { type ReportOptions, report } from "./report/report.ts";
+export type { PhaseReplay, Verification, Violation } from "./solution/replay/verify.ts";
 export { loadSolution, saveSolution } from "./solution/stored-form.ts";
 export type {
   PhaseMultipliers,
@@ -48,9 +36,29 @@ export type {
   Stats,
   StoredSolution,
 } from "./solution/types.ts";
-export type { PhaseReplay, Verification, Violation } from "./solution/verify.ts";
-export type { AsyncOptions, CompileOptions, MethodOptions, SolveOptions } from "./solver/options.ts";
-export type { Direction, PhaseGains, Sensitivity } from "./solver/sensitivity.ts";
+export type { RefineOptions } from "./solver/refine/options.ts";
 export { compile, minimize, type Solver, solve } from "./solver/solver.ts";
-export type { ReadTableOptions, TableFileOptions } from "./table-files/options.ts";
-export { readTable, readTables } from "./table-files/read-table.ts";
+export { campaign } from "./studies/campaign/declare.ts";
+export { choice, type Dispersion, normal, sweep, uniform } from "./studies/campaign/dispersions.ts";
+export { runCampaign } from "./studies/campaign/run.ts";
+export type {
+  Campaign,
+  CampaignOptions,
+  CampaignResult,
+  FlightCampaignSpec,
+  Progress,
+  Run,
+  SolveCampaignSpec,
+  Statistics,
+} from "./studies/campaign/types.ts";
+export { flight } from "./studies/flight/declare.ts";
+export { fly } from "./studies/flight/fly.ts";
+export type {
+  Disturbance,
+  Flight,
+  FlightResult,
+  FlightSpec,
+  FlightStatus,
+  FlyOptions,
+  Truth,
+} from "./studies/flight/types.ts";

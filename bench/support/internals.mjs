@@ -8,21 +8,21 @@ import { build } from "esbuild";
 export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 const EXPORTS = {
-  "bench/plot": "plotOf",
-  "bench/results": "bestKnown",
-  "bench/summary": "checkRows, overheadNote, speedRows, splitRows",
-  "bench/statistics": "geometricMean, median",
-  "bench/table": "figure, markdownTable, textTable",
-  "bench/machine": "describeMachine",
-  "files/atomic": "writeAtomically",
-  "files/load-model": "loadModel",
-  "graph/stage": "unrollFlow",
-  "graph/walk": "reachable, template",
-  "methods/interior": "FAR_LIMIT",
+  "studies/speed-up/plot": "plotOf",
+  "studies/speed-up/results": "bestKnown",
+  "studies/speed-up/summary": "checkRows, overheadNote, speedRows, splitRows",
+  "studies/speed-up/statistics": "geometricMean, median",
+  "studies/speed-up/table": "figure, markdownTable, textTable",
+  "studies/speed-up/machine": "describeMachine",
+  "host/atomic-write": "writeAtomically",
+  "host/load-model": "loadModel",
+  "compiler/graph/stage": "unrollFlow",
+  "compiler/graph/walk": "reachable, template",
+  "methods/steps/inside-bounds": "FAR_LIMIT",
   "methods/methods": "METHODS",
   "model/check-model": "checkedProblem",
   "solver/solver": "compileChecked, CompiledSolver",
-  "transcribe/guess": "guessesOf",
+  "compiler/transcribe/guess": "guessesOf",
 };
 
 async function bundled() {

@@ -1,14 +1,14 @@
 /** The `apsis` command. Each subcommand declares its options here at once, and imports its work only when it runs. */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { addBench } from "./bench.ts";
-import { addCampaign } from "./campaign.ts";
-import { addExamples } from "./examples.ts";
+import { addBench } from "./bench/flags.ts";
+import { addCampaign } from "./campaign/flags.ts";
+import { addExamples } from "./examples/flags.ts";
 import { EXIT, exitWhenFlushed, reportFailure, UsageError } from "./exit.ts";
-import { addFly } from "./fly.ts";
-import { addInit } from "./init.ts";
-import { addSolve } from "./solve.ts";
-import { addWorker } from "./worker.ts";
+import { addFly } from "./fly/flags.ts";
+import { addInit } from "./init/flags.ts";
+import { addSolve } from "./solve/flags.ts";
+import { addWorker } from "./worker/flags.ts";
 
 const { version, description } = createRequire(import.meta.url)("apsis/package.json");
 

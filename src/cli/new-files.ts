@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { writeAtomically } from "../files/atomic.ts";
+import { writeAtomically } from "../host/atomic-write.ts";
 import { UsageError } from "./exit.ts";
 import { print } from "./terminal.ts";
 

@@ -1,7 +1,7 @@
 /** The options of every command that compiles and solves a model. */
 import type { Command } from "commander";
+import type { CompileOptions } from "../engine/options.ts";
 import type { MethodName } from "../methods/methods.ts";
-import type { CompileOptions } from "../solver/options.ts";
 import { type Assignments, assignment, count, counts, fraction, wholeNumber } from "./arguments.ts";
 
 export interface SolverFlags {

@@ -1,5 +1,5 @@
 /** Small plots over time, in Braille characters of two by four dots. */
-import { headingOf } from "../files/csv.ts";
+import { headingOf } from "../host/csv.ts";
 import { extentOf, readable } from "../report/numbers.ts";
 import type { Track } from "../report/tracks.ts";
 import { styled } from "./terminal.ts";

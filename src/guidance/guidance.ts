@@ -1,8 +1,9 @@
 /** `solver.guidance`: its options, and its rehearsal. */
+
+import { type Code, Engine } from "../engine/engine.ts";
+import { SOLVE_OPTIONS } from "../engine/options.ts";
 import { ModelError } from "../model/error.ts";
 import { checkChoice, wrongValue } from "../model/fields.ts";
-import { type Code, Engine } from "../solver/engine.ts";
-import { SOLVE_OPTIONS } from "../solver/options.ts";
 import { RepeatedSolution } from "./guide.ts";
 import type { GuidanceOptions, Guide } from "./types.ts";
 

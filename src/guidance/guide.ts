@@ -1,21 +1,22 @@
 /** Guidance by repeated solution: each update moves the last plan to the present and solves it again. */
-import { readGains } from "../halving/gains.ts";
-import { centerMultipliers, pushInside } from "../methods/interior.ts";
+
+import type { Transcription } from "../compiler/transcribe/form.ts";
+import { attempt, snapshotOf } from "../engine/attempt.ts";
+import type { Engine } from "../engine/engine.ts";
+import { limitsOf } from "../engine/options.ts";
+import { withParameters } from "../engine/overrides.ts";
+import { pinFirstStage } from "../engine/starts/warm-start.ts";
+import { skipWarnings, violationOf } from "../engine/verdicts/diagnosis.ts";
 import { METHODS } from "../methods/methods.ts";
-import { isFinitePoint, type Limits, Run, type Status } from "../methods/run.ts";
 import { feedback, type Preparation, prepare } from "../methods/sqp/real-time.ts";
+import { centerMultipliers, pushInside } from "../methods/steps/inside-bounds.ts";
+import { isFinitePoint, type Limits, Run, type Status } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields, checkFinite } from "../model/fields.ts";
+import { readGains } from "../processors/halving/gains.ts";
 import type { Solution } from "../solution/types.ts";
 import { counted } from "../solution/wording.ts";
-import { attempt, snapshotOf } from "../solver/attempt.ts";
-import { skipWarnings, violationOf } from "../solver/diagnosis.ts";
-import type { Engine } from "../solver/engine.ts";
-import { limitsOf } from "../solver/options.ts";
-import { withParameters } from "../solver/overrides.ts";
-import { pinFirstStage } from "../solver/warm-start.ts";
-import type { Transcription } from "../transcribe/form.ts";
 import { type Horizon, type Present, recededHorizon, shrunkHorizon } from "./horizon.ts";
 import { checkPhaseIndex, measuredStates } from "./measurement.ts";
 import { AT_NODE, endOf, Plan } from "./plan.ts";

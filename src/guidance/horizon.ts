@@ -1,12 +1,13 @@
 /** Moves a plan's start to the present: the problem's new conditions, and the plan's iterate adjusted to them. */
-import { FAR_LIMIT, linkStages, pushInside } from "../methods/interior.ts";
+
+import type { Column, Transcription } from "../compiler/transcribe/form.ts";
+import type { Conditions } from "../engine/conditions.ts";
+import type { Engine } from "../engine/engine.ts";
+import { pinFirstStage, writeSnapshot } from "../engine/starts/warm-start.ts";
+import { FAR_LIMIT, linkStages, pushInside } from "../methods/steps/inside-bounds.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import type { FieldName } from "../processors/records.ts";
 import { entryOf } from "../solution/snapshot.ts";
-import type { Conditions } from "../solver/conditions.ts";
-import type { Engine } from "../solver/engine.ts";
-import { pinFirstStage, writeSnapshot } from "../solver/warm-start.ts";
-import type { Column, Transcription } from "../transcribe/form.ts";
 import { AT_NODE, endOf, type Plan } from "./plan.ts";
 
 /** A stage with less than this share left joins the next: it could do little, and only at great cost. */

@@ -1,6 +1,6 @@
+import type { SolveOptions } from "../engine/options.ts";
 import type { Quantity } from "../model/constraints.ts";
 import type { Solution, Value } from "../solution/types.ts";
-import type { SolveOptions } from "../solver/options.ts";
 
 /** The first plan is made at once, with no deadline. `maxIterations` (100) and `tolerance` (1e-6) are for each update. */
 export interface GuidanceOptions extends Omit<SolveOptions, "timeLimitMs"> {

@@ -1,11 +1,11 @@
-import { augmentedLagrangian } from "./augmented-lagrangian.ts";
-import { multiplierMethod } from "./betts/multiplier-method.ts";
-import { penaltyMethod } from "./betts/penalty-method.ts";
-import { interiorPoint } from "./interior-point.ts";
-import { projectionRestoration } from "./projection-restoration.ts";
-import type { Run, Status } from "./run.ts";
+import { augmentedLagrangian } from "./augmented-lagrangian/augmented-lagrangian.ts";
+import { interiorPoint } from "./interior-point/interior-point.ts";
+import { multiplierMethod } from "./multiplier/multiplier-method.ts";
+import { penaltyMethod } from "./penalty/penalty-method.ts";
+import { projectionRestoration } from "./projection-restoration/projection-restoration.ts";
 import { sqp } from "./sqp/sqp.ts";
-import { stabilizedLcl } from "./stabilized-lcl.ts";
+import { stabilizedLcl } from "./stabilized-lcl/stabilized-lcl.ts";
+import type { Run, Status } from "./steps/run.ts";
 
 /** How a solve begins. The point, the multipliers and the scales are in the records, strictly inside the bounds. */
 export interface Beginning {

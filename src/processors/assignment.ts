@@ -1,5 +1,5 @@
-import type { Plan } from "../halving/plan.ts";
-import { createMemory, type StaticData } from "../kernels/wasm/module.ts";
+import { createMemory, type StaticData } from "../compiler/kernels/wasm/module.ts";
+import type { Plan } from "./halving/plan.ts";
 import type { Assignment } from "./processor.ts";
 import { runtimeModule } from "./runtime.ts";
 

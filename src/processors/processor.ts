@@ -1,5 +1,5 @@
-import type { Opaque } from "../graph/graph.ts";
-import type { Plan } from "../halving/plan.ts";
+import type { Opaque } from "../compiler/graph/graph.ts";
+import type { Plan } from "./halving/plan.ts";
 import type { Runtime } from "./runtime.ts";
 
 /** All that a thread needs to work on the problem. It can be sent to a worker. */

@@ -1,12 +1,12 @@
-import type { Opaque } from "../graph/graph.ts";
-import { COMMAND_NAMES, type Command } from "../halving/commands.ts";
-import type { Plan } from "../halving/plan.ts";
-import { Start } from "../halving/start.ts";
-import { SETTINGS, type Setting, TOTALS, type Totals } from "../kernels/figures.ts";
-import { indexOf } from "../kernels/memory.ts";
-import type { Crew } from "./crew.ts";
+import type { Opaque } from "../compiler/graph/graph.ts";
+import { indexOf } from "../compiler/kernels/memory.ts";
+import { SETTINGS, type Setting, TOTALS, type Totals } from "../compiler/kernels/settings-and-totals.ts";
+import { COMMAND_NAMES, type Command } from "./halving/commands.ts";
+import type { Plan } from "./halving/plan.ts";
+import { Start } from "./halving/start.ts";
 import { type Assignment, Processor } from "./processor.ts";
 import { Records } from "./records.ts";
+import type { Crew } from "./worker-threads.ts";
 
 /** What a command's time counts as. */
 export type Activity = "derivatives" | "factorization" | "search";

@@ -1,7 +1,8 @@
 /** Reads and writes the stages' records from the caller's thread, between commands. */
-import { type Plan, recordOf } from "../halving/plan.ts";
-import { DOUBLE, type Field, indexOf } from "../kernels/memory.ts";
-import type { KindLayout, RecordFields } from "../kernels/record.ts";
+
+import { DOUBLE, type Field, indexOf } from "../compiler/kernels/memory.ts";
+import type { KindLayout, RecordFields } from "../compiler/kernels/record.ts";
+import { type Plan, recordOf } from "./halving/plan.ts";
 import { SparseBlock } from "./sparse-block.ts";
 
 export type FieldName = keyof RecordFields;

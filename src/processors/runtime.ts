@@ -1,6 +1,6 @@
 /** The WebAssembly that is the same for every model. `runtime/` has its source, and says what each function does. */
 import { base64 } from "#runtime";
-import { withSharedMemory } from "../kernels/wasm/module.ts";
+import { withSharedMemory } from "../compiler/kernels/wasm/module.ts";
 
 /** A flag is 0 or 1. */
 export interface Runtime {

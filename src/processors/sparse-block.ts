@@ -1,4 +1,4 @@
-import { DOUBLE, type StoredMatrix } from "../kernels/memory.ts";
+import { DOUBLE, type StoredMatrix } from "../compiler/kernels/memory.ts";
 
 /** A sparse matrix of one kind of stage, in arrays that a loop can run through quickly. */
 export class SparseBlock {

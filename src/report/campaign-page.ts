@@ -1,8 +1,9 @@
 /** The dispersion report of a campaign. */
-import { isSuccess } from "../campaign/outcomes.ts";
-import { type Cells, inputTable, valueTable } from "../campaign/statistics.ts";
-import type { CampaignResult, Run } from "../campaign/types.ts";
-import { headingOf } from "../files/csv.ts";
+
+import { headingOf } from "../host/csv.ts";
+import { isSuccess } from "../studies/campaign/outcomes.ts";
+import { type Cells, inputTable, valueTable } from "../studies/campaign/statistics.ts";
+import type { CampaignResult, Run } from "../studies/campaign/types.ts";
 import { failureTable, statisticsTable, unitOf } from "./campaign-tables.ts";
 import type { Block, Chart, Curve, Numbers, Page } from "./content.ts";
 import { histogram } from "./curves.ts";

@@ -1,8 +1,9 @@
 /** A campaign's results as tables. */
-import { isSuccess } from "../campaign/outcomes.ts";
-import { inputTable, valueTable } from "../campaign/statistics.ts";
-import type { CampaignResult } from "../campaign/types.ts";
-import { csvText, headingOf } from "../files/csv.ts";
+
+import { csvText, headingOf } from "../host/csv.ts";
+import { isSuccess } from "../studies/campaign/outcomes.ts";
+import { inputTable, valueTable } from "../studies/campaign/statistics.ts";
+import type { CampaignResult } from "../studies/campaign/types.ts";
 import type { Table } from "./solution-tables.ts";
 
 export const unitOf = ({ units }: CampaignResult, column: string): string =>

@@ -1,6 +1,7 @@
 /** The report of one closed-loop flight. */
-import type { FlightResult } from "../flight/types.ts";
+
 import type { CheckedPhase } from "../model/checked.ts";
+import type { FlightResult } from "../studies/flight/types.ts";
 import type { Block, Chart, Curve, Page, Tone } from "./content.ts";
 import { countsText, missTable, violationTable } from "./flight-tables.ts";
 import { readable, readableTime } from "./numbers.ts";

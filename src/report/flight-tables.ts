@@ -1,5 +1,5 @@
 /** The tables of a flight, for the terminal and the page alike. */
-import type { FlightResult } from "../flight/types.ts";
+import type { FlightResult } from "../studies/flight/types.ts";
 import type { Table } from "./solution-tables.ts";
 import { phaseName } from "./tracks.ts";
 

@@ -1,7 +1,7 @@
 /** One HTML file that needs nothing else. Text and tables are written here; browser/ draws the charts. */
 import { readFileSync } from "node:fs";
-import { escaped } from "../files/markup.ts";
-import { packageFile } from "../files/own-package.ts";
+import { escaped } from "../host/markup.ts";
+import { packageFile } from "../host/own-package.ts";
 import type { Block, Chart, Explorer, Page, Section } from "./content.ts";
 import { thinned } from "./curves.ts";
 import { readable } from "./numbers.ts";

@@ -1,10 +1,10 @@
-import { writeAtomically } from "../files/atomic.ts";
-import type { Iteration } from "../methods/run.ts";
+import { writeAtomically } from "../host/atomic-write.ts";
+import type { Iteration } from "../methods/steps/run.ts";
 import { checkFields, checkOptionalText, isRecord, wrongValue } from "../model/fields.ts";
 import type { Model } from "../model/types.ts";
+import type { Verification } from "../solution/replay/verify.ts";
 import { Trajectory } from "../solution/solution.ts";
 import type { Solution } from "../solution/types.ts";
-import type { Verification } from "../solution/verify.ts";
 
 export interface ReportOptions {
   /** Where to write the page. It is returned in any case. */

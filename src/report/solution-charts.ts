@@ -1,7 +1,7 @@
 /** The charts of a solution's report. */
-import { headingOf } from "../files/csv.ts";
-import type { Iteration } from "../methods/run.ts";
-import type { Flown, Verification } from "../solution/verify.ts";
+import { headingOf } from "../host/csv.ts";
+import type { Iteration } from "../methods/steps/run.ts";
+import type { Flown, Verification } from "../solution/replay/verify.ts";
 import type { Chart, Curve, Explorer, Numbers } from "./content.ts";
 import { boundsOf, type Limit, runsOf } from "./limits.ts";
 import { atAllNodes, entryOfSeries, grouped, phaseName, type Stretch, type Track } from "./tracks.ts";

@@ -1,8 +1,9 @@
 /** The report of one solution. */
-import { replayWarnings } from "../replay/warnings.ts";
+
+import type { Flown, Verification } from "../solution/replay/verify.ts";
+import { replayWarnings } from "../solution/replay/warnings.ts";
 import { flownOf } from "../solution/solution.ts";
 import type { Solution } from "../solution/types.ts";
-import type { Flown, Verification } from "../solution/verify.ts";
 import type { Block, Chart, Page, Tone } from "./content.ts";
 import { boundsOf, constraintsOf } from "./limits.ts";
 import { readable, readableTime } from "./numbers.ts";

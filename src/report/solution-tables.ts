@@ -1,5 +1,5 @@
 /** The tables of a solution, which the report and the terminal share. */
-import type { Flown, Verification } from "../solution/verify.ts";
+import type { Flown, Verification } from "../solution/replay/verify.ts";
 import type { Block } from "./content.ts";
 import { type Limit, runsOf } from "./limits.ts";
 import { extentOf, readable } from "./numbers.ts";

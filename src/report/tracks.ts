@@ -1,6 +1,7 @@
 /** A trajectory as scalars over time, for tables and plots. */
+
+import type { Flown } from "../solution/replay/verify.ts";
 import type { Series } from "../solution/types.ts";
-import type { Flown } from "../solution/verify.ts";
 
 export type Role = "state" | "control" | "output";
 

@@ -1,8 +1,9 @@
 /** From the iterate's flat vectors to the user's names. */
+
+import type { Column } from "../compiler/transcribe/form.ts";
 import type { CheckedPhase, Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { isList, isRecord } from "../model/fields.ts";
-import type { Column } from "../transcribe/form.ts";
 import { entryOf, type Snapshot, type Span, spansOf, stageMultipliers } from "./snapshot.ts";
 import type { PhaseMultipliers, PhaseSolution, Series, Value } from "./types.ts";
 

@@ -1,5 +1,5 @@
 /** The part of an iterate that the named values leave out, under keys that outlast a change of grid or model. */
-import type { Column, StageKind } from "../transcribe/form.ts";
+import type { Column, StageKind } from "../compiler/transcribe/form.ts";
 import { entryOf, SNAPSHOT_FIELDS, type Snapshot, type SnapshotField } from "./snapshot.ts";
 import type { Restart } from "./types.ts";
 

@@ -1,6 +1,6 @@
-import type { Scales } from "../methods/scaling.ts";
-import type { Column, StageKind } from "../transcribe/form.ts";
-import type { Conditions, Grid, Staging } from "../transcribe/staging.ts";
+import type { Column, StageKind } from "../compiler/transcribe/form.ts";
+import type { Conditions, Grid, Staging } from "../compiler/transcribe/staging.ts";
+import type { Scales } from "../methods/scaling/scaling.ts";
 
 export const SNAPSHOT_FIELDS = ["point", "multipliers", "costates", "boundMultipliers"] as const;
 export type SnapshotField = (typeof SNAPSHOT_FIELDS)[number];

@@ -1,8 +1,9 @@
 /** The objects that a solve returns. What is costly to work out waits until it is read. */
 import { inspect } from "node:util";
-import type { Status } from "../methods/run.ts";
+import type { Status } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { parameterValues, phaseMultipliers, phaseSolutions, staticValues } from "./named-values.ts";
+import { type Flown, type Verification, valuesAt, verify } from "./replay/verify.ts";
 import { restartOf } from "./restart.ts";
 import { type Snapshot, spansOf } from "./snapshot.ts";
 import { FORMAT, VERSION } from "./stored-form.ts";
@@ -17,7 +18,6 @@ import type {
   StoredSolution,
   Value,
 } from "./types.ts";
-import { type Flown, type Verification, valuesAt, verify } from "./verify.ts";
 
 export abstract class Solved implements Outcome {
   readonly status: Status;

@@ -1,5 +1,5 @@
 /** The checks of a stored solution. spec/solution-format.md defines what they accept. */
-import type { Status } from "../methods/run.ts";
+import type { Status } from "../methods/steps/run.ts";
 import { ModelError } from "../model/error.ts";
 import { checkChoice, checkFinite, type Fields, isList, isRecord, member, wrongValue } from "../model/fields.ts";
 import { checkLimit, LIMITS } from "../model/limits.ts";

@@ -1,5 +1,5 @@
 /** Solutions as JSON, in the form that spec/solution-format.md defines. */
-import { writeAtomically } from "../files/atomic.ts";
+import { writeAtomically } from "../host/atomic-write.ts";
 import { ModelError } from "../model/error.ts";
 import { type Fields, isRecord, shown, wrongValue } from "../model/fields.ts";
 import { checkLimit } from "../model/limits.ts";

@@ -1,9 +1,9 @@
-import { conditionsOfUse } from "../graph/derivatives.ts";
-import { flowSize } from "../graph/stage.ts";
-import { interpreter, reachable } from "../graph/walk.ts";
-import type { SplineAxis } from "../model/spline-form.ts";
-import type { StageKind, Transcription } from "../transcribe/form.ts";
-import { SplineCall } from "../transcribe/spline-call.ts";
+import { conditionsOfUse } from "../compiler/graph/derivatives.ts";
+import { flowSize } from "../compiler/graph/stage.ts";
+import { interpreter, reachable } from "../compiler/graph/walk.ts";
+import type { StageKind, Transcription } from "../compiler/transcribe/form.ts";
+import { SplineCall } from "../compiler/transcribe/spline-call.ts";
+import type { SplineAxis } from "../model/tables/spline-form.ts";
 import { entryOf, type Snapshot } from "./snapshot.ts";
 import { inPhase, shortNumber } from "./wording.ts";
 

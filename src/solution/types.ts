@@ -1,6 +1,6 @@
-import type { Status } from "../methods/run.ts";
+import type { Status } from "../methods/steps/run.ts";
 import type { Model, Phase, Problem } from "../model/types.ts";
-import type { Verification } from "./verify.ts";
+import type { Verification } from "./replay/verify.ts";
 
 export type Value = number | number[];
 

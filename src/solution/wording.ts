@@ -1,5 +1,5 @@
 /** Pieces of the sentences that a solution reports. */
-import type { Transcription } from "../transcribe/form.ts";
+import type { Transcription } from "../compiler/transcribe/form.ts";
 
 export const shortNumber = (value: number, digits = 4): string => String(Number(value.toPrecision(digits)));
 

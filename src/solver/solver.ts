@@ -1,19 +1,9 @@
 /** `compile`, `solve` and `minimize`. */
-import type { Background } from "../background/background.ts";
-import { createGuide, GUIDANCE_OPTIONS } from "../guidance/guidance.ts";
-import type { GuidanceOptions, Guide, Measurement } from "../guidance/types.ts";
-import { checkedProblem, checkedStatic } from "../model/check-model.ts";
-import { ModelError } from "../model/error.ts";
-import { wrongValue } from "../model/fields.ts";
-import type { ValuesOf } from "../model/inference.ts";
-import type { Model, StaticProblem, VariableSpec } from "../model/types.ts";
-import type { RefineOptions } from "../refine/options.ts";
-import { Minimum, Trajectory } from "../solution/solution.ts";
-import type { Solution, StaticSolution } from "../solution/types.ts";
-import { evenGrid, type Grid, Staging } from "../transcribe/staging.ts";
-import { transcribe, transcribeStatic } from "../transcribe/transcribe.ts";
-import { attempt } from "./attempt.ts";
-import { type Code, Engine, generateCode } from "./engine.ts";
+
+import { evenGrid, type Grid, Staging } from "../compiler/transcribe/staging.ts";
+import { transcribe, transcribeStatic } from "../compiler/transcribe/transcribe.ts";
+import { attempt } from "../engine/attempt.ts";
+import { type Code, Engine, generateCode } from "../engine/engine.ts";
 import {
   type AsyncOptions,
   COMPILE_OPTIONS,
@@ -24,10 +14,21 @@ import {
   type MethodOptions,
   SOLVE_OPTIONS,
   type SolveOptions,
-} from "./options.ts";
-import { withinGraphLimit, withinPatience } from "./patience.ts";
-import { type Direction, gainsAt, type PhaseGains, type Sensitivity, sensitivityAt } from "./sensitivity.ts";
-import { crowdWatch, defaultThreads } from "./threads.ts";
+} from "../engine/options.ts";
+import { type Direction, gainsAt, type PhaseGains, type Sensitivity, sensitivityAt } from "../engine/sensitivity.ts";
+import { crowdWatch, defaultThreads } from "../engine/thread-count.ts";
+import { createGuide, GUIDANCE_OPTIONS } from "../guidance/guidance.ts";
+import type { GuidanceOptions, Guide, Measurement } from "../guidance/types.ts";
+import { checkedProblem, checkedStatic } from "../model/check-model.ts";
+import { ModelError } from "../model/error.ts";
+import { wrongValue } from "../model/fields.ts";
+import type { ValuesOf } from "../model/inference.ts";
+import type { Model, StaticProblem, VariableSpec } from "../model/types.ts";
+import { Minimum, Trajectory } from "../solution/solution.ts";
+import type { Solution, StaticSolution } from "../solution/types.ts";
+import type { Background } from "./background/background.ts";
+import { withinGraphLimit, withinPatience } from "./compile-limits.ts";
+import type { RefineOptions } from "./refine/options.ts";
 
 /** A compiled model, ready to be solved any number of times. */
 export interface Solver<M extends Model = Model> {
@@ -66,7 +67,7 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
     const { program } = this.engine;
     const threads = Math.min(this.defaults.threads, program.plan.partitions.length);
     if (threads === 1) return this;
-    const { Crew } = await import("../processors/crew.ts");
+    const { Crew } = await import("../processors/worker-threads.ts");
     // One promise for every failure: in a bundled program, the constructor itself cannot find the workers' script.
     const starting = (async () => {
       program.crew = new Crew(program, { threads, hasRoster: this.free.threads });
@@ -92,7 +93,7 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
     const merged = this.withDefaults(checkOptions("solveAsync", options, [...SOLVE_OPTIONS, "signal"]));
     if (merged.signal && !(merged.signal instanceof AbortSignal))
       throw wrongValue("The option signal", merged.signal, "an AbortSignal");
-    const { startBackground } = await import("../background/background.ts");
+    const { startBackground } = await import("./background/background.ts");
     merged.signal?.throwIfAborted();
     this.background = this.exclusively(
       () =>
@@ -196,7 +197,7 @@ export async function solve<M extends Model>(
   const solver = await compileChecked(model, checked, "once");
   try {
     if (refine === undefined) return solver.solve();
-    const { solveRefined } = await import("../refine/refine.ts");
+    const { solveRefined } = await import("./refine/refine.ts");
     return (await solveRefined(solver as unknown as CompiledSolver, refine)) as unknown as Solution<M>;
   } finally {
     await solver.close();

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { folderWith } from "../files/folder.mjs";
+import { folderWith } from "../host/folder.mjs";
 import { apsis, cart } from "./apsis.mjs";
 
 const ESCAPE = "\x1b";

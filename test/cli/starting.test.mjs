@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith } from "../files/folder.mjs";
+import { folderWith } from "../host/folder.mjs";
 import { apsis } from "./apsis.mjs";
 
 test("every command has help", async () => {

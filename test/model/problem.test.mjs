@@ -2,7 +2,7 @@ import { describe, expect, test, vi } from "vitest";
 import { checkedProblem, checkedStatic, isModel } from "../../src/model/check-model.ts";
 import { phase, problem } from "../../src/model/declare.ts";
 import { ModelError } from "../../src/model/error.ts";
-import { splineOf } from "../../src/model/table.ts";
+import { splineOf } from "../../src/model/tables/table.ts";
 import { refusal } from "./refusal.mjs";
 
 const base = { states: { x: {} }, duration: 1, stages: 4, dynamics: () => ({ x: 1 }) };
@@ -81,7 +81,7 @@ test("models, tables and errors from another copy of the package are recognised"
   const other = {
     ...(await import("../../src/model/declare.ts")),
     ...(await import("../../src/model/error.ts")),
-    ...(await import("../../src/model/table.ts")),
+    ...(await import("../../src/model/tables/table.ts")),
   };
   expect(other.ModelError).not.toBe(ModelError);
   expect(new other.ModelError("") instanceof ModelError).toBe(true);

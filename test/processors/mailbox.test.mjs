@@ -1,7 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { compile, phase } from "apsis";
 import { expect, onTestFinished, test } from "vitest";
-import { COMMAND_NAMES } from "../../src/halving/commands.ts";
+import { COMMAND_NAMES } from "../../src/processors/halving/commands.ts";
 
 const model = phase({
   states: { x: { initial: 0, final: 1 }, v: { initial: 0 } },

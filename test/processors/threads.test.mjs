@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { atMost, compile, ModelError, phase, solve } from "apsis";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
-import { Crew } from "../../src/processors/crew.ts";
+import { Crew } from "../../src/processors/worker-threads.ts";
 
 const swing = phase({
   states: { x: { initial: 0, final: 2 }, v: { initial: 0, final: 0 } },

@@ -4,7 +4,7 @@ import { report, solve } from "apsis";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { histogram } from "../../src/report/curves.ts";
 import { pageHtml } from "../../src/report/page.ts";
-import { folderWith } from "../files/folder.mjs";
+import { folderWith } from "../host/folder.mjs";
 import { chromiumPath, launch, open, painted } from "./browser.mjs";
 import { HOSTILE, sprint } from "./models.mjs";
 

@@ -1,14 +1,14 @@
 /** The real-time iteration: one whole SQP step for each measurement, with most of its work done before that arrives. */
-import type { Totals } from "../../kernels/figures.ts";
+import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
-import { FlatProgram } from "../flat/flat-program.ts";
-import { addScaled, largest } from "../flat/vectors.ts";
-import { ON_BOUNDS_BARRIER } from "../interior.ts";
-import { isFinitePoint, type Run, type Status } from "../run.ts";
-import { ConvexStep } from "./convex-step.ts";
-import { EqualityStep } from "./equality-step.ts";
-import { QuadraticProgram } from "./quadratic-program.ts";
-import { ACTIVE_WITHIN, adoptActiveBounds, keepWithinBounds } from "./working-set.ts";
+import { ConvexStep } from "../steps/active-set/convex-step.ts";
+import { EqualityStep } from "../steps/active-set/equality-step.ts";
+import { QuadraticProgram } from "../steps/active-set/quadratic-program.ts";
+import { ACTIVE_WITHIN, adoptActiveBounds, keepWithinBounds } from "../steps/active-set/working-set.ts";
+import { FlatProgram } from "../steps/flat/flat-program.ts";
+import { addScaled, largest } from "../steps/flat/vectors.ts";
+import { ON_BOUNDS_BARRIER } from "../steps/inside-bounds.ts";
+import { isFinitePoint, type Run, type Status } from "../steps/run.ts";
 
 /** It serves one `feedback`, and only while nothing else uses the program. */
 export interface Preparation {

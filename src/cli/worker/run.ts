@@ -1,0 +1,31 @@
+/** `apsis worker`: serve a queue until stopped. */
+import { availableParallelism } from "node:os";
+import { checkCount } from "../../model/fields.ts";
+import { LIMITS } from "../../model/limits.ts";
+import { counted } from "../../solution/wording.ts";
+import { serveQueue } from "../../studies/campaign/queue/serve.ts";
+import { stopSignal } from "../stop-signal.ts";
+import { ProgressLine, print, warn } from "../terminal.ts";
+import type { WorkerFlags } from "./flags.ts";
+
+export async function runWorker(path: string, { queue, workers = availableParallelism() }: WorkerFlags): Promise<void> {
+  checkCount("--workers", workers, LIMITS.threads);
+  const line = new ProgressLine();
+  let made = 0;
+  await serveQueue(path, {
+    queue,
+    workers,
+    signal: stopSignal(),
+    onReady: ({ name, fingerprint }, server) =>
+      print(`Serving "${name}" (${fingerprint}) on ${counted(workers, "thread")}, from ${server}.`),
+    onRun() {
+      made++;
+      line.update(() => `${counted(made, "run")} made`);
+    },
+    onWarning(message) {
+      line.clear();
+      warn(message);
+    },
+  }).finally(() => line.clear());
+  print(`Stopped after ${counted(made, "run")}.`);
+}

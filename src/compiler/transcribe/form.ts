@@ -1,0 +1,94 @@
+/** A model as a staged program, with the user's name on every row and column. spec/transcription.md defines it. */
+
+import type { CheckedPhase, Entry, Parameter, Variable } from "../../model/checked.ts";
+import type { Graph, Node } from "../graph/graph.ts";
+import type { StageFunctions } from "../graph/stage.ts";
+
+/** One scalar unknown of a stage. */
+export interface Column {
+  /**
+   * Besides what the user declares: "start" is the phase's start time; "increment" is the change of a linear control
+   * over a stage; "held" is the last value of a held control; "entering" is the first value of a column of the next
+   * phase; "auxiliary" is the size of a kink or of a soft constraint's violation.
+   */
+  role:
+    | "state"
+    | "control"
+    | "linear"
+    | "parameter"
+    | "duration"
+    | "start"
+    | "increment"
+    | "held"
+    | "entering"
+    | "auxiliary";
+  label: string;
+  node: Node;
+  min: number;
+  max: number;
+  /** What the user declared, if anything. */
+  variable?: Variable;
+  entry?: Entry;
+  /** The column that an increment, a held value or an entering value belongs to. They share its scale. */
+  source?: Column;
+}
+
+/** A constraint on one stage. An equality is node = 0. */
+export interface Row {
+  role: "constraint" | "pin" | "kink" | "norm";
+  label: string;
+  /** The model's field that it comes from. */
+  field: string;
+  node: Node;
+  equality: boolean;
+  /** Constants, or expressions in the fixed parameters. */
+  min?: Node;
+  max?: Node;
+  /** The unknowns of the user's expression. */
+  reads: Node[];
+  /** Auxiliary columns that can always satisfy it, with their signs in it. */
+  relief: { column: Column; sign: 1 | -1 }[];
+  unit?: string;
+}
+
+/** A phase's stages: its first, if that differs; the others; and its last node, which hands over to the next phase. */
+export interface StageKind {
+  phase: number;
+  place: "first" | "middle" | "last";
+  functions: StageFunctions;
+  /** The states and then the controls. */
+  columns: Column[];
+  nextColumns: Column[];
+  rows: Row[];
+  /** The terms of the cost outside the flow, by the model's fields. */
+  costs: { field: string; node: Node }[];
+}
+
+export interface PhaseForm {
+  /** Absent in a problem with no stages. */
+  phase?: CheckedPhase;
+  states: Column[];
+  /** Indices of its kinds. */
+  first?: number;
+  middle?: number;
+  last: number;
+  /** Where its start time and duration are among the data, when they are no unknowns. */
+  startData?: number;
+  durationData?: number;
+}
+
+export interface Transcription {
+  graph: Graph;
+  kinds: StageKind[];
+  phases: PhaseForm[];
+  /** Inputs for the numbers that can change between solves, and their first values. */
+  data: Node[];
+  defaults: number[];
+  /** Where each fixed parameter begins among the data. */
+  fixedParameters: Map<Parameter, number>;
+}
+
+/** Each stage's data: its index k, and its start and width as shares of the phase. */
+export const [STAGE_INDEX, STAGE_START, STAGE_WIDTH] = [0, 1, 2];
+
+export const UNBOUNDED = { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY } as const;

@@ -1,0 +1,128 @@
+/** A phase's variables as inputs of the graph, and its functions as expressions in them. */
+
+import type { CheckedPhase, FunctionField, Parameter, Variable } from "../../model/checked.ts";
+import { ModelError } from "../../model/error.ts";
+import type { Graph, Node } from "../graph/graph.ts";
+import type { Column } from "./form.ts";
+import { type Guess, nudged, SAMPLES } from "./guess.ts";
+import type { Arguments, ModelTracer } from "./model-tracer.ts";
+import { halfSumOfSquares, ratesOf, recordOf, scalarOf, valuesByVariable } from "./results.ts";
+
+export const columnsOf = (graph: Graph, variable: Variable, role: Column["role"]): Column[] =>
+  variable.entries.map((entry) => ({
+    role,
+    label: entry.label,
+    node: graph.input(),
+    min: entry.min,
+    max: entry.max,
+    variable,
+    entry,
+  }));
+
+/** The record for a function of these variables, with samples around their guesses. */
+export function argumentsOf(variables: readonly (readonly [Variable, Node[], Guess])[]): Arguments {
+  const samples = SAMPLES.map(({ s, nudge }) =>
+    variables
+      .flatMap(([variable, , guess]) =>
+        guess(s).map((value, i) => ({
+          value,
+          entry: variable.entries[i],
+          isFixed: (variable as Parameter).free === false,
+        })),
+      )
+      .map(({ value, entry, isFixed }, index) => (isFixed ? value : nudged(value, entry, nudge, index))),
+  );
+  return {
+    record: Object.fromEntries(variables.map(([{ name, isVector }, nodes]) => [name, isVector ? nodes : nodes[0]])),
+    inputs: variables.flatMap(([, nodes]) => nodes),
+    samples,
+  };
+}
+
+type ConstraintField = "constraints" | "initialConstraints" | "finalConstraints";
+
+export class TracedPhase {
+  readonly states: Column[];
+  readonly controls: Column[];
+  /** Stand-ins for the time and the stage index. */
+  readonly t: Node;
+  readonly k: Node;
+  /** The rates, or with `step` the next values. */
+  readonly rates: Node[];
+  readonly runningCost: Node;
+  readonly initialCost: Node;
+  readonly finalCost: Node;
+  /** What the constraint functions returned. */
+  readonly constraints: Record<ConstraintField, unknown>;
+  /** First values in the next phase. */
+  readonly handover: Map<Variable, Node[]>;
+  private readonly args: Arguments;
+
+  constructor(
+    private readonly tracer: ModelTracer,
+    readonly phase: CheckedPhase,
+    next: CheckedPhase | undefined,
+    context: { guesses: Map<Variable, Guess>; parameters: Map<Parameter, Node[]>; start: number },
+  ) {
+    const { graph } = tracer;
+    this.states = phase.states.flatMap((state) => columnsOf(graph, state, "state"));
+    this.controls = phase.controls.flatMap((control) => columnsOf(graph, control, control.hold ? "linear" : "control"));
+    [this.t, this.k] = [graph.input(), graph.input()];
+    const nodesOf = (variable: Variable): Node[] =>
+      [...this.states, ...this.controls].filter((column) => column.variable === variable).map(({ node }) => node);
+    const { record, inputs, samples } = argumentsOf([
+      ...[...context.guesses].map(([variable, guess]) => [variable, nodesOf(variable), guess] as const),
+      ...phase.parameters.map(
+        (parameter) => [parameter, context.parameters.get(parameter) as Node[], parameter.guess] as const,
+      ),
+    ]);
+    const clock = SAMPLES.map(({ s }) => [
+      context.start + s * phase.duration.guess(0)[0],
+      Math.floor(s * phase.stages),
+    ]);
+    this.args = {
+      record: { ...record, t: this.t, k: this.k },
+      inputs: [...inputs, this.t, this.k],
+      samples: samples.map((sample, i) => [...sample, ...clock[i]]),
+    };
+
+    const cost = (field: FunctionField): Node =>
+      this.read(field, (where, value) => scalarOf(graph, `${where}: the result`, value)) ?? graph.zero;
+    const constraints = (field: ConstraintField): unknown =>
+      this.read(field, (where, value) => recordOf(where, value, "{ limit: atMost(value, max) }")) ?? {};
+    this.rates =
+      this.read(phase.functions.step ? "step" : "dynamics", (where, value) =>
+        ratesOf(graph, where, value, phase.states),
+      ) ?? [];
+    this.runningCost = graph.add(
+      cost("runningCost"),
+      this.read("residuals", (where, value) => halfSumOfSquares(graph, where, value)) ?? 0,
+    );
+    [this.initialCost, this.finalCost] = [cost("initialCost"), cost("finalCost")];
+    this.constraints = {
+      constraints: constraints("constraints"),
+      initialConstraints: constraints("initialConstraints"),
+      finalConstraints: constraints("finalConstraints"),
+    };
+    this.handover =
+      this.read("handover", (where, value) =>
+        valuesByVariable(graph, where, value, next?.states ?? [], next?.label ?? ""),
+      ) ?? new Map();
+    if (phase.functions.outputs) tracer.checkNames(this.where("outputs"), phase.functions.outputs, this.args);
+  }
+
+  where(field: string): string {
+    return `In ${this.phase.label}, ${field}`;
+  }
+
+  private read<Result>(field: FunctionField, check: (where: string, value: unknown) => Result): Result | undefined {
+    const fn = this.phase.functions[field];
+    try {
+      return fn && check(this.where(field), this.tracer.trace(this.where(field), fn, this.args));
+    } catch (error) {
+      if (!(error instanceof ModelError) || !fn || fn.length < 2) throw error;
+      const advice = `It takes ${fn.length} arguments, but is called with one record: ({ ${Object.keys(this.args.record).join(", ")} }).`;
+      throw new ModelError(`${error.message.replace(/\.?$/, ".")} ${advice}`, { cause: error });
+    }
+  }
+}

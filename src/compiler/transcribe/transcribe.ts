@@ -1,0 +1,170 @@
+/** From a checked model to its staged program. */
+
+import type { CheckedProblem, CheckedStatic, Parameter } from "../../model/checked.ts";
+import { Graph, type Node } from "../graph/graph.ts";
+import type { Sign } from "../graph/signs.ts";
+import { type Column, type PhaseForm, type StageKind, type Transcription, UNBOUNDED } from "./form.ts";
+import { guessesOf, guessOf } from "./guess.ts";
+import { ModelTracer } from "./model-tracer.ts";
+import { PhaseParts } from "./phase-parts.ts";
+import { PhaseStages } from "./phase-stages.ts";
+import { halfSumOfSquares, scalarOf } from "./results.ts";
+import { joined, type RowFacts, RowMaker } from "./rows.ts";
+import { isClamped, stageKind } from "./stage-kind.ts";
+import { argumentsOf, columnsOf, TracedPhase } from "./traced-phase.ts";
+
+function withTracer<Result>(graph: Graph, use: (tracer: ModelTracer) => Result): Result {
+  const tracer = new ModelTracer(graph);
+  try {
+    return use(tracer);
+  } finally {
+    tracer.close();
+  }
+}
+
+/** `steady` are the inputs that are no unknowns, and `positive` those besides the columns that are never negative. */
+function factsOf(
+  columns: readonly Column[],
+  fixed: ReadonlySet<Node>,
+  steady: readonly Node[],
+  positive: readonly Node[],
+): RowFacts {
+  const byNode = new Map(columns.map((column) => [column.node, column]));
+  const signOf = ({ min, max }: Column): Sign => (min >= 0 ? 1 : max <= 0 ? -1 : 0);
+  return {
+    varies: (input) => !fixed.has(input) && !steady.includes(input),
+    // Bounds on states hold only at the nodes, so they say nothing of the sign in between.
+    sign: (input) => (positive.includes(input) ? 1 : byNode.has(input) ? signOf(byNode.get(input) as Column) : 0),
+    isFixedParameter: (input) => fixed.has(input),
+    isHeldControl: (input) => byNode.get(input)?.role === "control",
+  };
+}
+
+export function transcribe({ phases, parameters }: CheckedProblem): Transcription {
+  const graph = new Graph();
+  const form: Transcription = { graph, kinds: [], phases: [], data: [], defaults: [], fixedParameters: new Map() };
+  const addData = (value: number): number => {
+    form.data.push(graph.input());
+    return form.defaults.push(value) - 1;
+  };
+  const freeColumns = new Map(
+    parameters.filter(({ free }) => free).map((parameter) => [parameter, columnsOf(graph, parameter, "parameter")]),
+  );
+  const nodesOf = (parameter: Parameter): Node[] => {
+    if (parameter.free) return (freeColumns.get(parameter) as Column[]).map(({ node }) => node);
+    form.fixedParameters.set(parameter, form.data.length);
+    return parameter.guess(0).map((value) => form.data[addData(value)]);
+  };
+  const parameterNodes = new Map(parameters.map((parameter) => [parameter, nodesOf(parameter)]));
+  const fixed = new Set(form.data);
+
+  const guesses = guessesOf(phases);
+  const starts = phases.map((_, i) => phases.slice(0, i).reduce((sum, { duration }) => sum + duration.guess(0)[0], 0));
+  const traced = withTracer(graph, (tracer) =>
+    phases.map(
+      (phase, i) =>
+        new TracedPhase(tracer, phase, phases[i + 1], {
+          guesses: guesses[i],
+          parameters: parameterNodes,
+          start: starts[i],
+        }),
+    ),
+  );
+
+  const stageData = [graph.input(), graph.input(), graph.input()];
+  const layouts = traced.map((phase, i) => {
+    const { duration } = phase.phase;
+    const declares = (parameter: Parameter) => (other: (typeof phases)[number]) => other.parameters.includes(parameter);
+    // A free parameter rides along from the first phase that declares it to the last.
+    const riding = [...freeColumns].filter(
+      ([parameter]) => phases.findIndex(declares(parameter)) <= i && i <= phases.findLastIndex(declares(parameter)),
+    );
+    const durations = duration.free ? columnsOf(graph, duration, "duration") : [];
+    const unknowns = [...riding.flatMap(([, columns]) => columns), ...durations];
+    const startIsFree = phases.slice(0, i).some((earlier) => earlier.duration.free);
+    const data = {
+      startData: startIsFree ? undefined : addData(starts[i]),
+      durationData: duration.free ? undefined : addData(duration.guess(0)[0]),
+    };
+    const start = data.startData === undefined ? graph.input() : form.data[data.startData];
+    const clock = { start, duration: durations[0]?.node ?? form.data[data.durationData as number], stageData };
+    const steady = [
+      phase.k,
+      ...stageData,
+      ...form.data.slice(fixed.size),
+      ...(startIsFree || duration.free ? [] : [phase.t]),
+    ];
+    const facts = factsOf([...phase.controls, ...unknowns], fixed, steady, [
+      phase.t,
+      phase.k,
+      clock.start,
+      clock.duration,
+      ...stageData,
+    ]);
+    // The problem's first states are pinned by leaving them out of the unknowns.
+    const pinsAtStart = [...phase.states, ...phase.controls].filter(({ role }) => i > 0 || role === "control");
+    return { data, clock, unknowns, parts: new PhaseParts(graph, phase, facts, unknowns, pinsAtStart) };
+  });
+
+  const stages = layouts.map(({ data, clock, unknowns, parts }, i) => {
+    const needsStart =
+      data.startData === undefined && layouts.some((later, j) => j >= i && later.parts.reads.has(traced[j].t));
+    const start: Column[] = needsStart ? [{ role: "start", label: "start time", node: clock.start, ...UNBOUNDED }] : [];
+    return new PhaseStages(graph, i, traced[i], parts, [...unknowns, ...start], clock);
+  });
+  stages.forEach((phase, i) => {
+    const kinds = [...phase.stageKinds(), phase.lastKind(stages[i + 1]?.states ?? [])];
+    const places = kinds.map((kind): [StageKind["place"], number] => [kind.place, form.kinds.push(kind) - 1]);
+    form.phases.push({
+      phase: phases[i],
+      states: phase.states,
+      ...layouts[i].data,
+      ...(Object.fromEntries(places) as Pick<PhaseForm, "last">),
+    });
+  });
+  return form;
+}
+
+/** A problem with no stages is a lone last node, whose controls are the variables. */
+export function transcribeStatic({ variables, functions }: CheckedStatic): Transcription {
+  const graph = new Graph();
+  const byVariable = variables.map((variable) => columnsOf(graph, variable, "control"));
+  const controls = byVariable.flat();
+  const args = argumentsOf(
+    variables.map((variable, i) => [variable, byVariable[i].map(({ node }) => node), guessOf(variable)]),
+  );
+  const maker = new RowMaker(graph, factsOf(controls, new Set(), [], []));
+  const parts = withTracer(graph, (tracer) =>
+    Object.entries(functions).flatMap(([field, fn]) => {
+      const where = `In the problem, ${field}`;
+      const value = tracer.trace(where, fn, args);
+      if (field === "constraints") return maker.constraints(where, field, value);
+      return maker.cost(
+        field,
+        field === "residuals" ? halfSumOfSquares(graph, where, value) : scalarOf(graph, `${where}: the result`, value),
+      );
+    }),
+  );
+  const part = joined([
+    ...parts,
+    ...controls.filter(isClamped).map((column) => maker.pin("fixed", column, column.min)),
+  ]);
+  const kind = stageKind(graph, {
+    phase: 0,
+    place: "last",
+    nextColumns: [],
+    states: [],
+    controls,
+    stageData: [],
+    next: [],
+    part,
+  });
+  return {
+    graph,
+    kinds: [kind],
+    phases: [{ states: [], last: 0 }],
+    data: [],
+    defaults: [],
+    fixedParameters: new Map(),
+  };
+}

@@ -1,0 +1,73 @@
+/** First values and scales for the auxiliary controls of kinks and soft constraints. */
+
+import type { Row } from "../../compiler/transcribe/form.ts";
+import type { Staging } from "../../compiler/transcribe/staging.ts";
+import type { ScaleMap } from "../../methods/scaling/scaling.ts";
+import type { StagedProgram } from "../../processors/program.ts";
+import type { Records } from "../../processors/records.ts";
+
+/** Inner kinks raise the ones around them, so nested ones need a round each. */
+const ROUNDS = 3;
+
+const hasRelief = ({ form }: Staging): boolean =>
+  form.kinds.some(({ rows }) => rows.some(({ relief }) => relief.length));
+
+/** An auxiliary is as large as the other unknowns can make its rows. */
+export function withAuxiliaryScales(
+  { records }: StagedProgram,
+  staging: Staging,
+  map: ScaleMap,
+  known: readonly number[],
+): number[] {
+  const sizes = new Map<number, number>();
+  if (!hasRelief(staging)) return [...known];
+  staging.forEach((stage, kind) => {
+    const { unknowns } = map.kinds[records.kindOf[stage]];
+    const { rows, columns, values } = records.matrix(stage, "jacobian");
+    values.forEach((value, i) => {
+      const row: Row | undefined = kind.rows[rows[i] - kind.nextColumns.length];
+      if (!row || kind.columns[columns[i]].role === "auxiliary") return;
+      for (const { column } of row.relief) {
+        const group = unknowns[kind.columns.indexOf(column)];
+        sizes.set(
+          group,
+          Math.max(sizes.get(group) ?? 0, (row.role === "norm" ? 1 : Math.abs(value)) * known[unknowns[columns[i]]]),
+        );
+      }
+    });
+  });
+  return known.map((scale, group) => sizes.get(group) || scale);
+}
+
+/** How far a row is on the wrong side of its lower (1) or upper (−1) limit; negative when it holds. */
+function shortfall(records: Records, stage: number, row: number, sign: number): number {
+  const { sizes, slackOf, bounds } = records.kind(stage);
+  const residual = records.get(stage, "residuals", sizes.next + row);
+  if (slackOf[row] < 0) return -sign * residual;
+  const slack = sizes.unknowns + slackOf[row];
+  const bound = bounds.findIndex((candidate) => candidate.variable === slack && candidate.sign === sign);
+  return bound < 0 ? 0 : sign * (records.get(stage, "limits", bound) - residual - records.get(stage, "point", slack));
+}
+
+/** Raises each auxiliary until its rows hold. The records must be linearized, and are so afterwards. */
+export function relieveRows(program: StagedProgram, staging: Staging): void {
+  const { records } = program;
+  for (let round = 0; round < ROUNDS && hasRelief(staging); round++) {
+    staging.forEach((stage, { rows, columns }) => {
+      const raises = new Map<number, number>();
+      rows.forEach(({ relief, role }, row) => {
+        for (const { column, sign } of relief) {
+          const j = columns.indexOf(column);
+          const [size, short] = [records.get(stage, "point", j), shortfall(records, stage, row, sign)];
+          // The row of a norm is size − norm² / size.
+          raises.set(
+            j,
+            Math.max(raises.get(j) ?? 0, role === "norm" && short > 0 ? Math.sqrt(size * (size + short)) : short),
+          );
+        }
+      });
+      for (const [j, raise] of raises) records.set(stage, "point", j, records.get(stage, "point", j) + raise);
+    });
+    program.linearize();
+  }
+}

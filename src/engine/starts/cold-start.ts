@@ -1,0 +1,119 @@
+/** From the model's guess to a scaled starting point inside its bounds. */
+
+import type { Column, PhaseForm } from "../../compiler/transcribe/form.ts";
+import { type Guess, guessesOf, guessOf } from "../../compiler/transcribe/guess.ts";
+import type { Staging } from "../../compiler/transcribe/staging.ts";
+import { inferredScales, scalesFromGuess } from "../../methods/scaling/first-scales.ts";
+import type { Scales, Scaling } from "../../methods/scaling/scaling.ts";
+import { centerMultipliers, linkStages, matchSlacks, pushInside } from "../../methods/steps/inside-bounds.ts";
+import { isFinitePoint } from "../../methods/steps/run.ts";
+import type { Entry, Variable } from "../../model/checked.ts";
+import type { StagedProgram } from "../../processors/program.ts";
+import type { Conditions } from "../conditions.ts";
+import { relieveRows, withAuxiliaryScales } from "./auxiliaries.ts";
+import { calmExplosions } from "./repair.ts";
+
+export const FIRST_BARRIER = 0.1;
+/** How far inside its bounds a guess is put, as a share of its scale. */
+const MARGIN = 1e-2;
+
+/** The objective's curvature counts toward its size where its gradient is small, but scales tend to overstate it. */
+const SHARE_OF_CURVATURE = 0.3;
+
+/** Enough to begin the same solve again. */
+export interface ColdStart {
+  point: Float64Array;
+  boundMultipliers: Float64Array;
+  scales: Scales;
+}
+
+/** Values that take the place of the guess, where there are any. */
+export type Prior = (column: Column, phase: number, node: number) => number | undefined;
+
+function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grids }: Conditions, prior?: Prior): void {
+  const { phases } = staging.form;
+  const declared = phases.flatMap(({ phase }) => phase ?? []);
+  const guesses = guessesOf(declared, new Map([...pins].map(([{ entry }, value]) => [entry as Entry, value])));
+  const durationOf = ({ durationData, states }: PhaseForm, phase: number): number =>
+    durationData === undefined
+      ? valueAt(states.find(({ role }) => role === "duration") as Column, phase, 0)
+      : data[durationData];
+  const paths = phases.map(() => new Map<Variable, (readonly number[])[]>());
+  const pathOf = (variable: Variable, phase: number): (readonly number[])[] => {
+    const guess: Guess = guesses[phase]?.get(variable) ?? guessOf(variable);
+    const path = paths[phase].get(variable) ?? Array.from(grids[phase], (s) => guess(s));
+    paths[phase].set(variable, path);
+    return path;
+  };
+  const valueAt = (column: Column, phase: number, node: number): number => {
+    const { role, variable, entry, source } = column;
+    const pinned = node === 0 ? entry?.initial : node === grids[phase].length - 1 ? entry?.final : undefined;
+    const given = (node === 0 ? pins.get(column) : undefined) ?? prior?.(column, phase, node) ?? pinned;
+    if (given !== undefined) return given;
+    if (variable) return pathOf(variable, phase)[node][variable.entries.indexOf(entry as Entry)];
+    if (role === "start") return phases.slice(0, phase).reduce((sum, earlier, i) => sum + durationOf(earlier, i), 0);
+    if (!source || (role === "held" && node === 0)) return 0;
+    if (role === "entering") return valueAt(source, phase + 1, 0);
+    return role === "held"
+      ? valueAt(source, phase, node - 1)
+      : valueAt(source, phase, node + 1) - valueAt(source, phase, node);
+  };
+  program.records.write("point", 0);
+  staging.forEach((stage, { columns, phase }, node) => {
+    for (let j = 0; j < columns.length; j++) program.records.set(stage, "point", j, valueAt(columns[j], phase, node));
+  });
+  linkStages(program);
+}
+
+/** Leaves the start in the records, and returns a copy; undefined if the model is not finite there. */
+export function prepareColdStart(
+  program: StagedProgram,
+  staging: Staging,
+  scaling: Scaling,
+  conditions: Conditions,
+  { prior, margin = MARGIN }: { prior?: Prior; margin?: number } = {},
+): ColdStart | undefined {
+  const { records } = program;
+  const unitRows = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(1));
+  writeGuess(program, staging, conditions, prior);
+  let guess = records.read("point");
+  const known = scalesFromGuess(scaling);
+  const settle = (groups: number[]) => {
+    scaling.use({ groups, rows: unitRows, objective: records.stageCount });
+    records.write("point", guess);
+    pushInside(program, "unknowns", margin);
+    return program.linearize();
+  };
+  for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
+  let now = settle(known.map((scale) => scale || 1));
+  if (!isFinitePoint(now)) return undefined;
+  if (calmExplosions(program, staging, scaling.map, known)) [guess, now] = [records.read("point"), program.linearize()];
+  const groups = withAuxiliaryScales(program, staging, scaling.map, inferredScales(program, scaling.map, known));
+  if (groups.some((scale, group) => scale !== known[group])) now = settle(groups);
+  relieveRows(program, staging);
+  if (!isFinitePoint(now)) return undefined;
+
+  program.approximation?.measure();
+  const { linear, quadratic } = scaling.objectiveChange(
+    (stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]],
+  );
+  const objective = Math.max(linear, SHARE_OF_CURVATURE * quadratic) || Math.abs(now.objective) || 1;
+  const scales = { groups, rows: scaling.rowScales(groups), objective };
+  scaling.use(scales);
+  matchSlacks(program);
+  pushInside(program, "slacks", margin);
+  centerMultipliers(program, FIRST_BARRIER);
+  return { point: records.read("point"), boundMultipliers: records.read("boundMultipliers"), scales };
+}
+
+export function writeColdStart(
+  program: StagedProgram,
+  scaling: Scaling,
+  { point, boundMultipliers, scales }: ColdStart,
+): void {
+  const { records } = program;
+  scaling.use(scales);
+  records.write("point", point);
+  records.write("boundMultipliers", boundMultipliers);
+  for (const name of ["multipliers", "costates", "estimates"] as const) records.write(name, 0);
+}

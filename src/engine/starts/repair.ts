@@ -1,0 +1,48 @@
+/** Mends a guess that puts some nodes where the dynamics explode, such as below the ground of an exponential atmosphere. */
+
+import type { Staging } from "../../compiler/transcribe/staging.ts";
+import type { ScaleMap } from "../../methods/scaling/scaling.ts";
+import { linkStages } from "../../methods/steps/inside-bounds.ts";
+import type { StagedProgram } from "../../processors/program.ts";
+
+/** A stage has exploded if its defect is this many times its states' sizes, and this many times that of a calm stage. */
+const EXPLOSION = { overSize: 10, overCalm: 1e3 };
+const CALM_QUANTILE = 0.1;
+
+/**
+ * Newton's method gains only a factor e in each iteration on an exponential, so such a node is not worth solving from.
+ * It takes the states of the nearest calm node before it, or else after it. `sizes` are 0 where they are not known.
+ * The records must be linearized. True if anything changed.
+ */
+export function calmExplosions(
+  program: StagedProgram,
+  staging: Staging,
+  map: ScaleMap,
+  sizes: readonly number[],
+): boolean {
+  const { records } = program;
+  const defectOf = (stage: number): number =>
+    map.kinds[records.kindOf[stage]].next.reduce(
+      (most, group, i) => Math.max(most, sizes[group] && Math.abs(records.get(stage, "residuals", i)) / sizes[group]),
+      0,
+    );
+  let changed = false;
+  staging.form.phases.forEach(({ states }, phase) => {
+    const first = staging.starts[phase];
+    const defects = Array.from({ length: staging.grids[phase].length - 1 }, (_, node) => defectOf(first + node));
+    if (!defects.some((defect) => defect > EXPLOSION.overSize)) return;
+    const calm = Float64Array.from(defects).sort()[Math.floor(CALM_QUANTILE * defects.length)];
+    const limit = Math.max(EXPLOSION.overSize, EXPLOSION.overCalm * calm);
+    let source = defects.findIndex((defect) => defect <= limit);
+    defects.forEach((defect, node) => {
+      if (defect <= limit) source = node;
+      if (defect <= limit || first + node === 0) return;
+      for (const [j, { role }] of states.entries()) {
+        if (role === "state") records.set(first + node, "point", j, records.get(first + source, "point", j));
+      }
+      changed = true;
+    });
+  });
+  if (changed) linkStages(program);
+  return changed;
+}

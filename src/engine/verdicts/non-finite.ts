@@ -1,0 +1,105 @@
+/** Finds where a NaN or an infinity first comes from. */
+import type { Node } from "../../compiler/graph/graph.ts";
+import { type Flow, flowSize } from "../../compiler/graph/stage.ts";
+import { interpreter } from "../../compiler/graph/walk.ts";
+import { externalCallsOf } from "../../compiler/transcribe/external-call.ts";
+import type { StageKind } from "../../compiler/transcribe/form.ts";
+import { inPhase } from "../../solution/wording.ts";
+import type { Conditions } from "../conditions.ts";
+import type { Engine } from "../engine.ts";
+
+/** A stage's functions on numbers, from the values of its unknowns and a fraction of the stage. */
+type Evaluator = (roots: readonly Node[]) => (unknowns: readonly number[], fraction?: number) => number[];
+
+const firstBad = (values: ArrayLike<number>): number =>
+  Array.from(values).findIndex((value) => !Number.isFinite(value));
+
+/** Takes the Runge–Kutta steps one point at a time, since a NaN soon spreads to every state. */
+function inFlow(
+  { nextColumns }: StageKind,
+  flow: Flow,
+  evaluate: Evaluator,
+  unknowns: readonly number[],
+): string | undefined {
+  const { a, b, c } = flow.tableau;
+  const incrementsAt = evaluate(flow.increments);
+  const count = flow.increments.length - 1;
+  const moved = (from: readonly number[], weights: readonly number[], found: number[][]): number[] =>
+    from.map((value, j) => (j < count ? weights.reduce((sum, weight, i) => sum + weight * found[i][j], value) : value));
+  for (let step = 0, state = unknowns; step < flow.substeps; step++) {
+    const found: number[][] = [];
+    for (const [i, weights] of a.entries()) {
+      found.push(incrementsAt(moved(state, weights, found), (step + c[i]) / flow.substeps));
+      const bad = firstBad(found[i]);
+      if (bad >= 0)
+        return bad < count
+          ? `dynamics gives ${found[i][bad]} for the rate of ${nextColumns[bad].label}`
+          : `runningCost gives ${found[i][bad]}`;
+    }
+    state = moved(state, b, found);
+  }
+  return undefined;
+}
+
+/** What each equation of a stage, and last its cost, is called. */
+function equationNames(kind: StageKind): string[] {
+  const source = kind.place === "last" ? "handover" : kind.functions.flow ? "dynamics" : "step";
+  const rows = kind.rows.map(({ field, label, role }) => (role === "constraint" ? `${field}.${label}` : label));
+  return [...kind.nextColumns.map(({ label }) => `${source} for ${label}`), ...rows];
+}
+
+function inValues(kind: StageKind, evaluate: Evaluator, unknowns: readonly number[]): string | undefined {
+  const { flow, next, rows } = kind.functions;
+  const fromFlow = flow && inFlow(kind, flow, evaluate, unknowns);
+  const values = evaluate([...next, ...[...rows, ...kind.costs].map(({ node }) => node)])(unknowns);
+  const names = [...equationNames(kind).slice(flowSize(kind.functions)), ...kind.costs.map(({ field }) => field)];
+  const bad = firstBad(values);
+  return fromFlow ?? (bad < 0 ? undefined : `${names[bad]} gives ${values[bad]}`);
+}
+
+function inDerivatives({ program: { records } }: Engine, kind: StageKind, stage: number): string | undefined {
+  for (const name of ["jacobian", "costGradient", "hessian"] as const) {
+    const { rows, columns, values } = records.matrix(stage, name);
+    const bad = firstBad(values);
+    if (bad < 0) continue;
+    const subject =
+      name === "jacobian"
+        ? `the derivative of ${equationNames(kind)[rows[bad]]}`
+        : name === "hessian"
+          ? "a second derivative"
+          : "the cost's derivative";
+    return `${subject} by ${kind.columns[columns[bad]].label} is ${values[bad]}`;
+  }
+  return undefined;
+}
+
+export function nonFiniteSource(engine: Engine, { data }: Conditions): string {
+  const { staging, program } = engine;
+  const { form } = staging;
+  const read = (stage: number, field: "point" | "stageData", size: number): number[] =>
+    Array.from({ length: size }, (_, i) => program.records.get(stage, field, i));
+  const sites = externalCallsOf(form).map(({ site }) => site);
+  let source: string | undefined;
+  staging.forEach((stage, kind, node) => {
+    if (source) return;
+    for (const site of sites) site.failure = undefined;
+    const { states, controls, stageData, flow } = kind.functions;
+    const evaluate: Evaluator = (roots) => {
+      const run = interpreter(roots, [
+        ...states,
+        ...controls,
+        ...stageData,
+        flow?.fraction ?? form.graph.input(),
+        ...form.data,
+      ]);
+      return (unknowns, fraction = 0) =>
+        run([...unknowns, ...read(stage, "stageData", stageData.length), fraction, ...data]);
+    };
+    const clause =
+      inValues(kind, evaluate, read(stage, "point", kind.columns.length)) ?? inDerivatives(engine, kind, stage);
+    const place = !stageData.length ? "" : kind.place === "last" ? " at the last node" : ` in stage ${node}`;
+    const failure = sites.find((site) => site.failure)?.failure;
+    source = clause && inPhase(form, kind.phase, clause + place + (failure ? ` (${failure})` : ""));
+  }, program.start.stage);
+  return source ?? "the objective or the constraints overflow";
+}

@@ -1,0 +1,61 @@
+/**
+ * Runs the package's one script from V8's cached bytecode, which spares a short program a third of its time.
+ * Node caches no modules' bytecode unless the whole process asks for it, and before version 22 not at all.
+ */
+import { accessSync, constants, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import { Script } from "node:vm";
+import { nativeImport } from "./native-import.ts";
+
+/** What the script exports. */
+interface Package {
+  /** Each runs an entry point and returns its exports. */
+  entries: Record<string, () => unknown>;
+  hasMadeSolver(): boolean;
+  writeAtomically(path: string, content: Uint8Array): void;
+}
+
+/** In a longer run, V8 drops the bytecode that has not been used of late, and the cache would lack it. */
+const LONGEST_RECORDED_RUN_S = 5;
+
+let loaded: Package | undefined;
+
+function cacheAt(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** V8 compiles a function when it is first called, so only a run that has solved something is worth recording. */
+function recordAtExit(script: Script, cachePath: string, { hasMadeSolver, writeAtomically }: Package): void {
+  process.once("exit", () => {
+    if (!hasMadeSolver() || process.uptime() > LONGEST_RECORDED_RUN_S) return;
+    try {
+      accessSync(dirname(cachePath), constants.W_OK);
+      writeAtomically(cachePath, script.createCachedData());
+    } catch {
+      // A read-only installation does without.
+    }
+  });
+}
+
+function run(filename: string, firstEntry: string): Package {
+  // V8 checks its own version and flags, but of the text only the length. The script's name has the text's hash.
+  const cachePath = `${filename}.${firstEntry}-${process.version}-${process.platform}-${process.arch}.cache`;
+  const isCaching = !process.env.NODE_DISABLE_COMPILE_CACHE;
+  const cachedData = isCaching ? cacheAt(cachePath) : undefined;
+  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+  const made: Package = script.runInThisContext()(createRequire(filename), pathToFileURL(filename).href, nativeImport);
+  if (isCaching && (!cachedData || script.cachedDataRejected)) recordAtExit(script, cachePath, made);
+  return made;
+}
+
+/** The exports of an entry point. All that one thread enters share one copy of the package. */
+export function enter(filename: string, entry: string): unknown {
+  loaded ??= run(filename, entry === "cli" ? "cli" : "library");
+  return loaded.entries[entry]();
+}

@@ -1,0 +1,29 @@
+/** The default method. spec/method.md states it. */
+
+import type { Beginning } from "../methods.ts";
+import { MethodLoop } from "../steps/barrier-loop.ts";
+import type { Run, Status } from "../steps/run.ts";
+import { Penalty } from "./outer-loop.ts";
+
+/** Subproblems solved in a row with no fall in the violation, though δ fell a hundredfold each time. */
+const MOST_STALLS = 4;
+
+class AugmentedLagrangian extends MethodLoop<Penalty> {
+  protected iterate(): Status | undefined {
+    const { run, subproblem: penalty, search } = this;
+    const { program } = run;
+    if (!this.isFresh && penalty.update(this.now, search.wasNewton)) search.forget();
+    this.isFresh = false;
+    this.recenter();
+    if (penalty.stalls >= MOST_STALLS) return this.beginning.settlesForMiss ? "infeasible" : this.recover();
+    if (!search.damping.convexify(program, () => program.factorNewton())) return this.recover();
+
+    const step = this.unblocked(program.newtonStep());
+    run.iterations++;
+    penalty.weighFor(step);
+    return this.moveAlong(step);
+  }
+}
+
+export const augmentedLagrangian = (run: Run, beginning: Beginning): Status =>
+  new AugmentedLagrangian(run, beginning, new Penalty(run, beginning.barrier, beginning.settlesForMiss)).solve();

@@ -1,0 +1,131 @@
+/** The outer loop of the augmented Lagrangian: the barrier μ, the penalty δ and the estimates λ. */
+import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
+import { centerMultipliers } from "../steps/inside-bounds.ts";
+import { Merit } from "../steps/merit.ts";
+import type { Run } from "../steps/run.ts";
+
+/** Folding a row in with weight 1/δ loses about −log₁₀ δ digits, so δ goes below this only when a row will not come in. */
+const USUAL_LEAST_DELTA = 1e-9;
+const LEAST_DELTA = 1e-15;
+/** A soft first penalty lets the objective run off before the constraints can hold it. Divided by the stages. */
+const FIRST_DELTA = 1e-7;
+const LARGEST_BARRIER = 0.1;
+/** The subproblem counts as solved at this many times μ. Where Newton's method has taken hold, μ can fall sooner. */
+const SOLVED = { afterNewtonStep: 30, otherwise: 3 };
+/** The merit's least stiffness, times the stages squared: a trajectory may then be off by about 5% for a tenth of its cost. */
+const LEAST_MERIT_STIFFNESS = 100;
+const FEWEST_STAGES = 30;
+
+export class Penalty {
+  readonly merit = new Merit();
+  /** How many subproblems in a row were solved without a fall in the violation. */
+  stalls = 0;
+  private delta: number;
+  private readonly stages: number;
+  private lastViolation = Infinity;
+  private bestProgress = Infinity;
+  private meritStiffness = 0;
+
+  /** With `holdsEstimates`, δ is fixed, and λ changes only when the subproblem is solved to the tolerance. */
+  constructor(
+    private readonly run: Run,
+    barrier: number,
+    private readonly holdsEstimates = false,
+  ) {
+    this.stages = run.program.plan.stageCount;
+    this.delta = holdsEstimates ? USUAL_LEAST_DELTA : Math.max(FIRST_DELTA / this.stages, USUAL_LEAST_DELTA);
+    this.merit.barrier = barrier;
+    this.send(false);
+  }
+
+  get barrier(): number {
+    return this.merit.barrier;
+  }
+
+  /** Changes μ from outside the schedule, as after a change of scale. */
+  setBarrier(barrier: number): void {
+    this.merit.barrier = Math.max(this.run.limits.tolerance / 20, Math.min(LARGEST_BARRIER, barrier));
+    this.lastViolation = this.bestProgress = Infinity;
+    this.send(false);
+  }
+
+  /** Begins again from the point as it is, with no multipliers but the barrier's. */
+  restart(barrier: number): void {
+    this.delta = Math.max(this.delta, USUAL_LEAST_DELTA);
+    this.stalls = 0;
+    this.setBarrier(barrier);
+    centerMultipliers(this.run.program, this.barrier);
+  }
+
+  isSolved(now: Totals, isNewton: boolean): boolean {
+    const error = Math.max(now.dualError, now.centrality) / this.run.dualScale(now);
+    return (
+      Math.max(error, now.shiftedViolation * this.stages) <=
+      (isNewton ? SOLVED.afterNewtonStep : SOLVED.otherwise) * this.barrier
+    );
+  }
+
+  /** Sets the subproblem for the next step. True if it is a new one, whose merit cannot be compared with the last. */
+  update(now: Totals, isNewton: boolean): boolean {
+    const { run, stages, merit } = this;
+    const { tolerance } = run.limits;
+    if (this.holdsEstimates) return this.updateHolding(now, isNewton);
+    const isSolved = this.isSolved(now, isNewton);
+    const progress = now.violationSum + (1e-3 * now.dualError) / run.dualScale(now);
+    const adopts = isSolved || progress < 0.9 * this.bestProgress;
+    if (adopts) this.bestProgress = isSolved ? Infinity : progress;
+    if (isSolved && now.violation > Math.max(0.25 * this.lastViolation, merit.barrier / stages, 0.1 * tolerance)) {
+      this.delta = Math.max(this.delta / 100, LEAST_DELTA);
+      this.stalls++;
+    } else if (isSolved) {
+      this.lowerBarrier();
+      this.delta = Math.min(this.delta, Math.max((1e-2 * merit.barrier) / stages, USUAL_LEAST_DELTA));
+      this.stalls = 0;
+    }
+    if (isSolved) this.lastViolation = now.violation;
+    this.send(adopts, now);
+    return isSolved;
+  }
+
+  /**
+   * Weighs the violation in the merit just enough for the step to lead downhill. The step's own 1/δ would
+   * refuse every move that leaves the constraints' curved surface by more than a hair.
+   */
+  weighFor(step: Totals): void {
+    // A defect in every stage adds up along the trajectory, so on a fine grid it outweighs a row.
+    const ratio = this.holdsEstimates ? 1 : Math.max(1, this.stages / FEWEST_STAGES);
+    const pull = -(ratio * step.dynamicSlope + step.rowSlope);
+    const needed = pull > 0 ? (step.slope + step.estimateSlope + Math.max(0, step.curvature) / 2) / pull : 0;
+    const least = (LEAST_MERIT_STIFFNESS * Math.max(this.stages, FEWEST_STAGES) ** 2) / ratio;
+    this.meritStiffness = Math.min(1 / this.delta, Math.max(least, 4 * needed, this.meritStiffness / 4));
+    this.merit.rowStiffness = this.holdsEstimates ? 1 / this.delta : this.meritStiffness;
+    this.merit.dynamicStiffness = ratio * this.merit.rowStiffness;
+  }
+
+  private updateHolding(now: Totals, isNewton: boolean): boolean {
+    const { run } = this;
+    const error = Math.max(now.shiftedViolation, Math.max(now.dualError, now.complementarity) / run.dualScale(now));
+    const adopts = error <= run.limits.tolerance;
+    const isSolved = this.isSolved(now, isNewton);
+    if (adopts) {
+      this.stalls = now.violation > 0.5 * this.lastViolation ? Infinity : 0;
+      this.lastViolation = now.violation;
+    } else if (isSolved) this.lowerBarrier();
+    this.send(adopts, now);
+    return adopts || isSolved;
+  }
+
+  private lowerBarrier(): void {
+    const { barrier } = this;
+    this.merit.barrier = Math.max(this.run.limits.tolerance / 20, Math.min(0.15 * barrier, barrier ** 1.5));
+  }
+
+  private send(adopts: boolean, now?: Totals): void {
+    const { merit, run } = this;
+    if (adopts && now) now.estimateWork = now.multiplierWork;
+    merit.objectiveWeight = run.scaling.objectiveWeight;
+    merit.rowStiffness = merit.dynamicStiffness = 1 / this.delta;
+    merit.sendTo(run.program);
+    run.program.set("adopt", Number(adopts));
+  }
+}

@@ -1,0 +1,143 @@
+/** The sizes of the unknowns, as far as the guess, the bounds and the dynamics tell them. */
+import type { StagedProgram } from "../../processors/program.ts";
+import type { ScaleMap, Scaling } from "./scaling.ts";
+
+/** Bounds this far beyond a size say "no limit" more than they say "this large". */
+const FARTHEST_TELLING_BOUND = 100;
+/** Below this share of its siblings' size, an entry of a vector is rounding, such as the cosine of a right angle. */
+const NEGLIGIBLE_SHARE = 1e-13;
+/** A state is at least this share of its drift and of its siblings in the same unit... */
+const SHARE_OF_COMPANY = 0.3;
+/** ...where that is clearly more than its guess, and within reason. */
+const [LEAST_RAISE, LARGEST_RAISE] = [5, 1e4];
+
+const ACCIDENTAL_SHARE = 1e-3;
+const LEAST_SHARE_OF_SIBLINGS = 1e-6;
+
+/** The scales that the guess gives; 0 where it says nothing. */
+export function scalesFromGuess(scaling: Scaling): number[] {
+  const magnitudes = scaling.magnitudes();
+  return scaling.map.groups.map(({ given, bound, isControl, siblings }, group) => {
+    const size = magnitudes[group];
+    if (given || siblings.some((other) => size <= NEGLIGIBLE_SHARE * magnitudes[other])) return given ?? 0;
+    return isControl && bound < FARTHEST_TELLING_BOUND * size ? Math.max(size, bound) : size;
+  });
+}
+
+/** How far a unit of one group moves another, over the whole problem. */
+interface Coupling {
+  from: number;
+  to: number;
+  gain: number;
+}
+
+interface Dynamics {
+  couplings: Coupling[];
+  /** By group: how far the dynamics would take a state from its guess, by the running sum of its defects. */
+  drifts: number[];
+}
+
+function dynamicsOf({ records, start }: StagedProgram, map: ScaleMap): Dynamics {
+  const drifts = map.groups.map(() => 0);
+  const sums = [...drifts];
+  const gains = records.kinds.map(({ jacobian }) => new Float64Array(jacobian.length));
+  for (let stage = start.stage; stage < records.stageCount; stage++) {
+    const kind = records.kindOf[stage];
+    const { values } = records.matrix(stage, "jacobian");
+    for (let i = 0; i < values.length; i++) gains[kind][i] += Math.abs(values[i]);
+    map.kinds[kind].next.forEach((group, i) => {
+      sums[group] += records.get(stage, "residuals", i);
+      drifts[group] = Math.max(drifts[group], Math.abs(sums[group]));
+    });
+  }
+  const couplings = records.kinds.flatMap(({ jacobian }, kind) => {
+    const { unknowns, next } = map.kinds[kind];
+    return jacobian.map(({ row, column }, i) => ({ from: unknowns[column], to: next[row], gain: gains[kind][i] }));
+  });
+  return { couplings: couplings.filter(({ from, to, gain }) => to !== undefined && from !== to && gain > 0), drifts };
+}
+
+/**
+ * The groups whose sizes come only from pinned values that say nothing, such as a measured rate of almost zero: those
+ * that are driven far beyond their size, and those that are all far too small to cancel the drift of what they drive.
+ */
+function accidents({ groups }: ScaleMap, { couplings, drifts }: Dynamics, scales: readonly number[]): Set<number> {
+  const found = new Set<number>();
+  const isPowerless = drifts.map(() => true);
+  for (const { from, to, gain } of couplings) {
+    const reach = Math.max(scales[from], groups[from].isControl ? groups[from].bound : 0);
+    if (gain * scales[from] >= ACCIDENTAL_SHARE * drifts[to]) isPowerless[to] = false;
+    if (scales[to] < ACCIDENTAL_SHARE * gain * reach) found.add(to);
+  }
+  for (const { from, to } of couplings) if (isPowerless[to]) found.add(from);
+  return new Set([...found].filter((group) => !groups[group].isGuessed && !groups[group].given));
+}
+
+const ofSiblings = ({ groups }: ScaleMap, scales: readonly number[], group: number): number =>
+  Math.max(0, ...groups[group].siblings.map((other) => scales[other]));
+
+const ofSameUnit = (map: ScaleMap, scales: readonly number[], group: number): number =>
+  map.groups[group].hasUnit ? ofSiblings(map, scales, group) : 0;
+
+/** A state that starts near zero is not for that reason small. */
+function raised(map: ScaleMap, known: readonly number[], company: (group: number) => number): number[] {
+  return known.map((scale, group) => {
+    const { bound, given } = map.groups[group];
+    const least = Math.min(SHARE_OF_COMPANY * company(group), bound || Infinity, LARGEST_RAISE * scale);
+    return !given && least > LEAST_RAISE * scale ? least : scale;
+  });
+}
+
+/**
+ * A quantity with no size of its own is as large as it must be to move another by that one's size, or as the others
+ * drive it; failing that, it takes a hint from its bounds or its siblings, or is 1.
+ */
+function completed(map: ScaleMap, { couplings, drifts }: Dynamics, known: readonly number[]): number[] {
+  const { groups } = map;
+  let scales = known;
+  const estimates: ((group: number) => number)[] = [
+    (group) => ofSameUnit(map, scales, group),
+    (group) =>
+      couplings.reduce(
+        (least, { from, to, gain }) => (from === group && scales[to] ? Math.min(least, scales[to] / gain) : least),
+        Infinity,
+      ),
+    (group) =>
+      couplings.reduce(
+        (most, { from, to, gain }) => (to === group ? Math.max(most, gain * scales[from]) : most),
+        drifts[group],
+      ),
+    (group) => (groups[group].bound <= FARTHEST_TELLING_BOUND ? groups[group].bound : 0),
+    (group) => ofSiblings(map, scales, group),
+  ];
+  const fill = (estimate: (group: number) => number): boolean => {
+    const before = scales;
+    scales = before.map((scale, group) => {
+      const [size, { bound, isControl }] = [scale ? 0 : estimate(group), groups[group]];
+      if (!(size > 0 && size < Infinity)) return scale;
+      if (bound && bound <= (isControl ? FARTHEST_TELLING_BOUND ** 2 : FARTHEST_TELLING_BOUND) * size) return bound;
+      // Along a chain of entries that drive each other, estimates would grow or shrink geometrically.
+      const kin = ofSiblings(map, before, group);
+      return kin ? Math.min(kin, Math.max(size, LEAST_SHARE_OF_SIBLINGS * kin)) : size;
+    });
+    return scales.some((scale, group) => scale !== before[group]);
+  };
+  while (scales.includes(0) && estimates.some(fill));
+  return scales.map((scale) => scale || 1);
+}
+
+/** Corrects and completes the scales from the guess, by the linearization in the records. */
+export function inferredScales(program: StagedProgram, map: ScaleMap, fromGuess: readonly number[]): number[] {
+  const dynamics = dynamicsOf(program, map);
+  const withDrift = raised(map, fromGuess, (group) => dynamics.drifts[group]);
+  const known = raised(map, withDrift, (group) => ofSameUnit(map, withDrift, group));
+  const first = completed(map, dynamics, known);
+  const discarded = accidents(map, dynamics, first);
+  if (!discarded.size) return first;
+  const second = completed(
+    map,
+    dynamics,
+    known.map((scale, group) => (discarded.has(group) ? 0 : scale)),
+  );
+  return second.map((scale, group) => Math.max(scale, known[group]));
+}

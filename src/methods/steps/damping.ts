@@ -1,0 +1,50 @@
+import type { StagedProgram } from "../../processors/program.ts";
+
+const LARGEST = 1e30;
+/** With a floor this high, steps are lost in rounding. */
+const HOPELESS_FLOOR = 1e12;
+
+/** θ: what is added to the scaled Hessian's diagonal to make the step's QP convex, and to shorten a step that is not trusted. */
+export class Damping {
+  /** As used in the last factorization. */
+  value = 0;
+  /** Whether the last factorization needed more than its first try. */
+  wasRaised = false;
+  floor = 0;
+  /** Whether the last factorization was of an approximate Hessian, which says nothing of the true one's convexity. */
+  wasApproximate = false;
+  private lastNeeded = 0;
+
+  get isHopeless(): boolean {
+    return this.floor > HOPELESS_FLOOR;
+  }
+
+  /** Factors with about the least θ that serves. False if none does. */
+  convexify(program: StagedProgram, factor: () => boolean): boolean {
+    this.wasApproximate = program.approximation !== undefined;
+    // Right after a failure, the floor would most likely fail again.
+    const first = this.wasRaised ? Math.max(this.floor, this.lastNeeded / 3) : this.floor;
+    for (this.value = first; this.value <= LARGEST; this.value = this.above(this.value)) {
+      program.set("damping", this.value);
+      if (!factor()) continue;
+      this.wasRaised = this.value > first;
+      if (this.value > this.floor) this.lastNeeded = this.value;
+      return true;
+    }
+    return false;
+  }
+
+  raiseFloor(): void {
+    this.floor = Math.max(4 * this.floor, this.value, 1e-6);
+  }
+
+  lowerFloor(): void {
+    this.floor = this.floor > 1e-8 ? this.floor / 10 : 0;
+  }
+
+  private above(failed: number): number {
+    const { floor, lastNeeded } = this;
+    if (!lastNeeded) return failed === 0 ? 1e-4 : 100 * failed;
+    return failed === floor ? Math.max(lastNeeded / 3, 2 * floor, 1e-10) : 8 * failed;
+  }
+}

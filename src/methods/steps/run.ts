@@ -1,0 +1,116 @@
+/** What every method shares in one solve: its limits, its counts, its log and its best point. */
+import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
+import type { StagedProgram } from "../../processors/program.ts";
+import { Rescaling } from "../scaling/rescaling.ts";
+import type { Scaling } from "../scaling/scaling.ts";
+
+export type Status =
+  "optimal" | "infeasible" | "unbounded" | "iteration-limit" | "time-limit" | "stalled" | "evaluation-error";
+
+/** The figures of one iteration. All but the objective are scaled. */
+export interface Iteration {
+  iteration: number;
+  /** Whether the method is lowering the objective, or only the violation. */
+  stage: "optimizing" | "restoring";
+  objective: number;
+  violation: number;
+  /** The error in the first-order conditions, which `tolerance` bounds. */
+  error: number;
+  barrier: number;
+  /** What was added to the Hessian's diagonal for the step that led here, and the share of that step that was taken. */
+  damping: number;
+  stepLength: number;
+  elapsedMs: number;
+}
+
+export interface Limits {
+  tolerance: number;
+  maxIterations: number;
+  timeLimitMs: number;
+  /** Returning `false` ends the solve, as the iteration limit would. */
+  onIteration?: (iteration: Iteration) => unknown;
+}
+
+/** A point this close to feasible is ranked by its objective; any other, by its violation. */
+const NEARLY_FEASIBLE = 1e-6;
+
+export class Run {
+  /** The totals of the first and the last point visited. */
+  first?: Totals;
+  last?: Totals;
+  /** Whether `onIteration` asked for the end. */
+  wasStopped = false;
+  /** μ, for a later warm start. */
+  barrier = 0;
+  /** How many equations and bounds there are. */
+  readonly conditions: number;
+  readonly rescaling: Rescaling;
+  private best = { violation: Infinity, objective: Infinity, isCurrent: false };
+  private lastLook: number;
+
+  constructor(
+    readonly program: StagedProgram,
+    readonly scaling: Scaling,
+    readonly limits: Limits,
+    readonly began: number,
+    public iterations = 0,
+  ) {
+    const { records, start, plan } = program;
+    const countOf = (name: "multipliers" | "boundMultipliers"): number =>
+      records.offsets(name)[plan.stageCount] - records.offsets(name)[start.stage];
+    this.conditions = countOf("multipliers") + countOf("boundMultipliers");
+    program.set("curvatureWeight", 1);
+    program.deadline = began + limits.timeLimitMs;
+    this.rescaling = new Rescaling(program, scaling);
+    this.lastLook = performance.now();
+  }
+
+  /** Large multipliers bring rounding in proportion, so the dual error is measured against them. */
+  dualScale(now: Totals): number {
+    return Math.min(Math.max(1, now.multiplierSum / (10 * this.conditions) || 0), 1e4 * this.program.plan.stageCount);
+  }
+
+  error(now: Totals): number {
+    return Math.max(
+      now.violation,
+      now.localViolation,
+      Math.max(now.dualError, now.complementarity) / this.dualScale(now),
+    );
+  }
+
+  /** Logs the point and ranks it. Returns the limit that ends the solve there, if any. */
+  visit(now: Totals, figures: Pick<Iteration, "stage" | "barrier" | "damping" | "stepLength">): Status | undefined {
+    const { limits, best } = this;
+    const time = performance.now();
+    const violation = Math.max(now.violation, NEARLY_FEASIBLE);
+    best.isCurrent = violation < best.violation || (violation === best.violation && now.objective <= best.objective);
+    if (best.isCurrent) [best.violation, best.objective] = [violation, now.objective];
+    this.program.set("remember", Number(best.isCurrent));
+    this.barrier = figures.barrier;
+    const verdict = limits.onIteration?.({
+      iteration: this.iterations,
+      objective: now.objective,
+      violation: now.violation,
+      error: this.error(now),
+      ...figures,
+      elapsedMs: time - this.began,
+    });
+    // Another iteration is started only if one like the last would end in time.
+    const nextEnd = 2 * time - this.lastLook;
+    this.lastLook = time;
+    this.first ??= now;
+    this.last = now;
+    this.wasStopped = verdict === false;
+    if (this.wasStopped || this.iterations >= limits.maxIterations) return "iteration-limit";
+    return nextEnd - this.began > limits.timeLimitMs ? "time-limit" : undefined;
+  }
+
+  /** Goes back to the best point so far. The multipliers stay those of the last. */
+  returnToBest(): Totals {
+    const { records } = this.program;
+    if (!this.best.isCurrent && this.best.violation < Infinity) records.write("point", records.read("best"));
+    return this.program.linearize();
+  }
+}
+
+export const isFinitePoint = (now: Totals): boolean => Number.isFinite(now.objective + now.violationSum + now.dualSum);

@@ -1,0 +1,88 @@
+/** Tells a minimum from a point that only looks like one, and finds the way down from there. */
+import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
+import type { StagedProgram } from "../../processors/program.ts";
+import { LEAP } from "./curved-search.ts";
+import { Damping } from "./damping.ts";
+import type { Run } from "./run.ts";
+
+/** Scaled curvature above the negative of this is rounding. */
+export const FLAT = 1e-6;
+const INVERSE_ITERATIONS = 30;
+/** Just enough to factor where an unknown appears nowhere. */
+const NO_DAMPING = 1e-30;
+
+/** A last step that needed no damping to speak of has already shown that the problem is convex here. */
+export const mayBeSaddle = ({ length, damping }: { length: number; damping: Damping }): boolean =>
+  length === 0 || damping.value > FLAT || damping.wasApproximate;
+
+/** Visits each unknown with its place in flat vectors of the gradient and of the step, and its reciprocal scale. */
+function eachUnknown(
+  { records, start }: StagedProgram,
+  visit: (inGradient: number, inStep: number, weight: number) => void,
+): void {
+  const weights = records.kinds.map((kind) => records.readStatic(kind.weights));
+  const [gradients, steps] = [records.offsets("gradient"), records.offsets("step")];
+  for (let stage = start.stage; stage < records.stageCount; stage++) {
+    for (const [j, weight] of weights[records.kindOf[stage]].entries())
+      visit(gradients[stage] + j, steps[stage] + j, weight);
+  }
+}
+
+/**
+ * Leaves a direction of negative curvature in the records as the step, pointing downhill and of relative size 1, and
+ * returns its totals; undefined if there is none. With θ just large enough for the factorization, inverse iteration
+ * converges fast to the direction that curves down most.
+ */
+export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
+  const { program } = run;
+  const { records } = program;
+  program.approximation?.measure();
+  const damping = new Damping();
+  damping.floor = FLAT * run.dualScale(now);
+  if (!damping.convexify(program, () => program.factorNewton()) || !damping.wasRaised) return undefined;
+
+  const gradient = records.vector("gradient");
+  const step = records.vector("step");
+  records.write("defects", 0);
+  // A fixed, irregular start, so that it has a part along every direction.
+  eachUnknown(program, (i, at, weight) => {
+    step[at] = Math.sin(1 + 12.9898 * i * (i + 1)) / weight;
+  });
+  let largest = 1;
+  for (let round = 0; round < INVERSE_ITERATIONS; round++) {
+    eachUnknown(program, (i, at, weight) => {
+      gradient[i] = (-step[at] * weight * weight) / largest;
+    });
+    records.write("gradient", gradient);
+    program.solve();
+    records.read("step", step);
+    largest = 0;
+    eachUnknown(program, (_, at, weight) => {
+      largest = Math.max(largest, Math.abs(step[at] * weight));
+    });
+    if (!(largest > 0)) return undefined;
+  }
+  const scaled = (factor: number): Totals => {
+    records.write(
+      "step",
+      step.map((entry) => entry * factor),
+    );
+    records.write("multiplierStep", 0);
+    records.write("costateStep", 0);
+    return program.measureStep();
+  };
+  const downhill = scaled(1 / largest);
+  const chosen = downhill.slope + downhill.estimateSlope > 0 ? scaled(-1 / largest) : downhill;
+  return chosen.curvature < 0 ? chosen : undefined;
+}
+
+/**
+ * An unknown whose scale is far too small has a scaled gradient that passes any tolerance, and damping holds it still.
+ * Newton's step does not depend on scales, so it shows this. Returns its totals if it leaves the scales far behind.
+ */
+export function undampedLeap({ program }: Run): Totals | undefined {
+  const damping = new Damping();
+  damping.floor = NO_DAMPING;
+  const step = damping.convexify(program, () => program.factorNewton()) ? program.newtonStep() : undefined;
+  return step && step.stepSize > LEAP ? step : undefined;
+}

@@ -1,0 +1,67 @@
+import { basename, extname } from "node:path";
+import { fileURLToPath } from "node:url";
+import { ModelError } from "../../error.ts";
+import { shown, wrongValue } from "../../fields.ts";
+import { type Table, tableOnGrid } from "../table.ts";
+import { type Columns, columnsOfAll, columnsOfOne } from "./columns.ts";
+import { gridOf } from "./grid.ts";
+import { namesOf } from "./headings.ts";
+import { type Cell, decimalMarkOf } from "./numbers.ts";
+import { checkOptions, type ReadTableOptions, type TableFileOptions } from "./options.ts";
+import { splitRows } from "./rows.ts";
+import { findSheet, type Sheet } from "./sheet.ts";
+import { readText } from "./text.ts";
+
+/**
+ * Loads a table from a CSV or other delimited text file: one row for each point, or a grid with an axis in each margin.
+ * With no options the last column is the value, and the others are its axes, in order.
+ * @throws ModelError with the line and the cause, for a hole, a conflicting repeat or an ambiguity.
+ */
+export function readTable(path: string | URL, options: ReadTableOptions = {}): Table {
+  const [[, table]] = load(path, checkOptions("readTable", options), columnsOfOne);
+  return table;
+}
+
+/**
+ * Loads a table for each value column of a file, by its heading without the unit.
+ * Unless `axes` names them, the axes are the fewest leading columns that tell the rows apart.
+ */
+export function readTables(path: string | URL, options: TableFileOptions = {}): Record<string, Table> {
+  return Object.fromEntries(load(path, checkOptions("readTables", options), columnsOfAll));
+}
+
+function load(path: string | URL, options: ReadTableOptions, choose: typeof columnsOfOne): [string, Table][] {
+  const file = pathOf(path);
+  const { rows, delimiter } = splitRows(file, readText(file, options.encoding), options.delimiter);
+  const sheet = findSheet(file, rows, delimiter, options.layout);
+  if (sheet.headings.length < 2)
+    throw new ModelError(`${file} has fewer than two columns of numbers. A table needs an axis and a value.`);
+  const columns = choose(sheet, options);
+  const decimal = options.decimal ?? decimalMarkOf(file, cellsOf(sheet, columns), delimiter);
+  const { axes, values } = gridOf(sheet, columns, decimal);
+
+  const names = namesOf(sheet.headings);
+  const isNamed = sheet.hasHeader && sheet.layout === "points";
+  const seen = new Set<string>();
+  return columns.values.map((column, v) => {
+    const name = names[column];
+    if (seen.has(name)) throw new ModelError(`${file}: ${shown(name)} heads two columns. Give each its own heading.`);
+    seen.add(name);
+    return [name, tableOnGrid(axes, values[v], options.name ?? (isNamed ? name : basename(file, extname(file))))];
+  });
+}
+
+function pathOf(path: unknown): string {
+  const isUrl = path instanceof URL || (typeof path === "string" && /^[a-z]{2,}:\/\//i.test(path));
+  if (typeof path === "string" && !isUrl) return path;
+  try {
+    return fileURLToPath(path as string | URL);
+  } catch {
+    throw wrongValue("The table's path", isUrl ? String(path) : path, "a path or a file URL");
+  }
+}
+
+function* cellsOf({ points }: Sheet, { axes, values }: Columns): Iterable<Cell> {
+  const used = [...axes, ...values];
+  for (const { line, cells } of points) for (const column of used) yield { line, text: cells[column] ?? "" };
+}

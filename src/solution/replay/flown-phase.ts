@@ -1,0 +1,116 @@
+/** One phase of a solution, between its nodes: by the phase's own Runge–Kutta steps, or by the adaptive integrator. */
+
+import { TABLEAUS } from "../../compiler/transcribe/tableaus.ts";
+import type { CheckedPhase, Entry, Variable } from "../../model/checked.ts";
+import type { PhaseSolution } from "../types.ts";
+import { advanced, type Rates } from "./dormand-prince.ts";
+import { FlatPhase, flatten, type Named } from "./flat-phase.ts";
+import type { Flown } from "./verify.ts";
+
+/** A variable that stays below this share of its typical size is zero but for rounding. */
+const NEGLIGIBLE = 1e-6;
+
+export const entriesOf = (variables: readonly Variable[]): Entry[] => variables.flatMap(({ entries }) => entries);
+
+export class FlownPhase extends FlatPhase {
+  readonly time: readonly number[];
+  readonly stages: number;
+  private readonly solved: PhaseSolution;
+  private readonly firstIndex: number;
+  private readonly isLinear: boolean[];
+
+  constructor(flown: Flown, index: number) {
+    super(flown.model[index], flown.parameters);
+    this.solved = flown.phases[index];
+    this.time = this.solved.time;
+    this.stages = this.time.length - 1;
+    this.firstIndex = index === 0 ? (flown.firstIndex ?? 0) : 0;
+    this.isLinear = this.phase.controls.flatMap(({ entries, hold }) => entries.map(() => hold === "linear"));
+  }
+
+  namedAt(variables: readonly Variable[], node: number): Named {
+    return Object.fromEntries(variables.map(({ name }) => [name, this.solved.values[name][node]]));
+  }
+
+  statesAt(node: number): number[] {
+    return flatten(this.phase.states, this.namedAt(this.phase.states, node));
+  }
+
+  controlsAt(node: number): number[] {
+    return flatten(this.phase.controls, this.namedAt(this.phase.controls, node));
+  }
+
+  /** The model's k. */
+  indexOf(node: number): number {
+    return this.firstIndex + node;
+  }
+
+  /** The record at a node; with `x`, for another state there. */
+  recordAt(node: number, x: readonly number[] = this.statesAt(node)): Named {
+    return this.record(this.time[node], this.indexOf(node), x, this.controlsAt(node));
+  }
+
+  /** A held control keeps its value to the very end of the stage. */
+  controlsIn(stage: number): (t: number) => number[] {
+    const first = this.controlsAt(stage);
+    const [from, to] = [this.time[stage], this.time[stage + 1]];
+    if (!this.isLinear.includes(true) || !(to > from)) return () => first;
+    const last = this.controlsAt(stage + 1);
+    return (t) => first.map((u, i) => (this.isLinear[i] ? u + ((t - from) / (to - from)) * (last[i] - u) : u));
+  }
+
+  ratesIn(stage: number): Rates {
+    const controls = this.controlsIn(stage);
+    return (t, x) => this.rates(t, this.indexOf(stage), x, controls(t));
+  }
+
+  /** The steps that the solver took from the start of a stage, the last of them cut short at `until`. */
+  stepped(stage: number, rates: Rates, start: readonly number[], until: number = this.time[stage + 1]): number[] {
+    const { integrator, substeps } = this.phase;
+    const { a, b, c } = TABLEAUS[integrator];
+    const length = (this.time[stage + 1] - this.time[stage]) / substeps;
+    let x = [...start];
+    for (let step = 0; step < substeps; step++) {
+      const t = this.time[stage] + step * length;
+      const h = Math.min(length, until - t);
+      if (!(h > 0)) break;
+      const slopes: (readonly number[])[] = [];
+      for (const [i, weights] of a.entries()) slopes.push(rates(t + c[i] * h, advanced(x, h, weights, slopes)));
+      x = advanced(x, h, b, slopes);
+    }
+    return x;
+  }
+}
+
+export type Scales = Record<"states" | "controls", number[]>;
+
+/** For each phase: the declared `scale` of each entry, or else the largest size that its name has at any node. */
+export function scalesOf({ model, phases, typicalSizes }: Flown): Scales[] {
+  const largest = new Map<string, number>();
+  model.forEach(({ states, controls }, index) => {
+    for (const { name, entries } of [...states, ...controls]) {
+      entries.forEach(({ label }, i) => {
+        let size = largest.get(label) ?? 0;
+        for (const value of phases[index].values[name])
+          size = Math.max(size, Math.abs(typeof value === "number" ? value : value[i]) || 0);
+        largest.set(label, size);
+      });
+    }
+  });
+  const scaleOf = (entry: Entry): number => {
+    const size = largest.get(entry.label) ?? 0;
+    const typical = typicalSizes?.get(entry);
+    return entry.scale ?? (size > NEGLIGIBLE * (typical ?? 0) ? size : (typical ?? 1));
+  };
+  return model.map(({ states, controls }: CheckedPhase) => ({
+    states: entriesOf(states).map(scaleOf),
+    controls: entriesOf(controls).map(scaleOf),
+  }));
+}
+
+/** |x − y| / scale, entry by entry; infinite where either is NaN. */
+export const distances = (x: readonly number[], y: readonly number[], scales: readonly number[]): number[] =>
+  x.map((value, i) => (Number.isNaN(value - y[i]) ? Infinity : Math.abs(value - y[i]) / scales[i]));
+
+/** Of numbers that are not negative. Unlike `Math.max(...values)`, it takes lists of any length. */
+export const largestOf = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);

@@ -1,0 +1,156 @@
+/** The open-loop replay of a solution, and what it shows. */
+import type { CheckedPhase, Entry } from "../../model/checked.ts";
+import type { PhaseSolution, Series, Value } from "../types.ts";
+import { type Named, unflatten } from "./flat-phase.ts";
+import { distances, FlownPhase, largestOf, type Scales, scalesOf } from "./flown-phase.ts";
+import { PathLimits } from "./path-limits.ts";
+import { Pilot } from "./stage-flight.ts";
+import { reported } from "./values-at.ts";
+import { WorstPoints } from "./worst-points.ts";
+
+export { valuesAt } from "./values-at.ts";
+
+/** A trajectory, with the model that it belongs to: `model[i]` describes `phases[i]`. */
+export interface Flown {
+  model: readonly CheckedPhase[];
+  phases: readonly PhaseSolution[];
+  parameters: Record<string, Value>;
+  /** The stage index k of the first node of the first phase; 0 by default. */
+  firstIndex?: number;
+  /** The solver's scales, which tell a state that is small from one that is zero. */
+  typicalSizes?: ReadonlyMap<Entry, number>;
+}
+
+/** The worst point, along the replay, of one scalar of a path constraint or of a state's bounds. */
+export interface Violation {
+  /** An index into the solution's phases. */
+  phase: number;
+  kind: "constraint" | "bound";
+  /** Of the constraint or the state, as `name` or `name[i]`. */
+  name: string;
+  side: "min" | "max";
+  /** Whether the constraint may be violated at a price. */
+  soft: boolean;
+  time: number;
+  value: number;
+  limit: number;
+  /** How far the value is beyond the limit, in the model's units. */
+  excess: number;
+  /** `excess` over the size of the limit; for a limit at or near 0, over a typical size of the value. */
+  share: number;
+}
+
+export interface PhaseReplay {
+  /** Of the samples, which include the nodes. They end early if the replay does. */
+  time: number[];
+  /** States, controls and outputs at those times. */
+  values: Record<string, Series>;
+  /** For each stage, the scaled distance from its last node when it is flown from its first. */
+  stageErrors: number[];
+}
+
+export interface Verification {
+  /** The largest distance of the replay from a node, over the state's scale. Infinite if the replay ends early. */
+  error: number;
+  /** The same for each state. */
+  byState: Record<string, number>;
+  /** The largest of the stages' own errors. If it is small and `error` is not, the system is unstable. */
+  stageError: number;
+  /** Each limit that the replay passes, with the largest share first. */
+  violations: Violation[];
+  phases: PhaseReplay[];
+  /** Present if the replay could not reach the end. */
+  stopped?: { phase: number; time: number; reason: "not-finite" | "step-limit" };
+}
+
+/** In a phase of more stages than this, the nodes alone are enough to draw. */
+const MOST_STAGES_DRAWN_INSIDE = 1000;
+
+/** Flies the phases in turn, each from where the one before ended. */
+class Replay {
+  readonly drifts = new Map<string, number>();
+  readonly violations: Violation[] = [];
+  stopped: Verification["stopped"];
+  private readonly pilot = new Pilot();
+  private last?: { phase: FlownPhase; record: Named };
+
+  fly(phase: FlownPhase, index: number, scales: Scales): Omit<PhaseReplay, "stageErrors"> {
+    const { states, controls } = phase.phase;
+    const time: number[] = [];
+    const values = new Map<string, Value[]>([...states, ...controls].map(({ name }) => [name, []]));
+    const draw = (record: Named): void => {
+      const found = reportedIfPossible(phase, record);
+      if (!found) return;
+      time.push(record.t as number);
+      for (const [name, value] of Object.entries(found)) values.get(name)?.push(value) ?? values.set(name, [value]);
+    };
+    const worst = new WorstPoints(new PathLimits(phase, scales));
+
+    let x = this.last?.phase.handOver(this.last.record, phase.phase, phase.namedAt(states, 0)) ?? phase.statesAt(0);
+    for (let stage = 0; stage < phase.stages && !this.stopped; stage++) {
+      this.compare(phase, stage, x, scales);
+      const flight = this.pilot.fly(phase, stage, x, scales.states);
+      worst.watch(flight);
+      const drawn = phase.stages > MOST_STAGES_DRAWN_INSIDE ? 1 : Math.max(1, flight.times.length - 1);
+      for (const t of flight.times.slice(0, drawn)) draw(flight.recordAt(t));
+      if (flight.status !== "done") this.stopped = { phase: index, time: flight.to, reason: flight.status };
+      x = flight.end;
+    }
+    if (this.stopped) for (const { name } of states) this.drifts.set(name, Infinity);
+    else {
+      const end = x;
+      const recordAt = (): Named => phase.recordAt(phase.stages, end);
+      this.compare(phase, phase.stages, end, scales);
+      draw(recordAt());
+      if (phase.isDiscrete)
+        worst.watch({ times: [phase.time[phase.stages]], recordAt: () => withoutControls(phase, recordAt()) });
+      this.last = { phase, record: recordAt() };
+    }
+    this.violations.push(...worst.violations(index));
+    return { time, values: Object.fromEntries(values) as Record<string, Series> };
+  }
+
+  private compare(phase: FlownPhase, node: number, x: readonly number[], scales: Scales): void {
+    const apart = unflatten(phase.phase.states, distances(x, phase.statesAt(node), scales.states));
+    for (const [name, distance] of Object.entries(apart))
+      this.drifts.set(name, largestOf([this.drifts.get(name) ?? 0, distance].flat()));
+  }
+}
+
+/** Outputs may throw where a replay has strayed. */
+function reportedIfPossible(phase: FlownPhase, record: Named): Named | undefined {
+  try {
+    return reported(phase, record);
+  } catch {
+    return undefined;
+  }
+}
+
+/** No control acts at the last node of a discrete phase. As NaN, they void the constraints that read them. */
+function withoutControls(phase: FlownPhase, record: Named): Named {
+  return unflatten(phase.phase.controls, phase.controlsAt(0).fill(Number.NaN), record);
+}
+
+function stageErrorsOf(phase: FlownPhase, { states }: Scales, pilot: Pilot): number[] {
+  return Array.from({ length: phase.stages }, (_, stage) => {
+    const { status, end } = pilot.fly(phase, stage, phase.statesAt(stage), states);
+    return status === "done" ? largestOf(distances(end, phase.statesAt(stage + 1), states)) : Infinity;
+  });
+}
+
+export function verify(flown: Flown): Verification {
+  const [replay, pilot] = [new Replay(), new Pilot()];
+  const phases = scalesOf(flown).map((scales, index): PhaseReplay => {
+    const phase = new FlownPhase(flown, index);
+    return { ...replay.fly(phase, index, scales), stageErrors: stageErrorsOf(phase, scales, pilot) };
+  });
+  const { drifts, violations, stopped } = replay;
+  return {
+    error: largestOf([...drifts.values()]),
+    byState: Object.fromEntries(drifts),
+    stageError: largestOf(phases.map(({ stageErrors }) => largestOf(stageErrors))),
+    violations: violations.sort((a, b) => b.share - a.share),
+    phases,
+    ...(stopped && { stopped }),
+  };
+}

@@ -1,0 +1,62 @@
+/** Keeps the worst point of each limit along a replay. */
+
+import { excessOf, type PathLimits } from "./path-limits.ts";
+import type { StageFlight } from "./stage-flight.ts";
+import type { Violation } from "./verify.ts";
+
+/** The solver itself leaves violations of nearly this share. */
+const LEAST_SHARE = 1e-7;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+const SECTIONS = 24;
+
+type Flight = Pick<StageFlight, "times" | "recordAt">;
+
+/** The time of the highest point between `low` and `high`, by golden sections. */
+function peakOf(height: (t: number) => number, low: number, high: number): number {
+  let [outer, far] = [low, high];
+  let best = outer + GOLDEN * (far - outer);
+  let top = height(best);
+  for (let section = 0; section < SECTIONS; section++) {
+    const trial = outer + GOLDEN * (best - outer);
+    const found = height(trial);
+    if (found > top) [far, best, top] = [best, trial, found];
+    else [outer, far] = [far, trial];
+  }
+  return best;
+}
+
+/** The top of the parabola through three evenly spaced samples, if the middle one is the highest. */
+function estimatedPeak(before: number, here: number, after: number): number {
+  const bend = 2 * here - before - after;
+  return here >= before && here >= after && bend > 0 && bend < Infinity
+    ? here + (after - before) ** 2 / (8 * bend)
+    : here;
+}
+
+export class WorstPoints {
+  private readonly worst: { share: number; flight: Flight; sample: number }[] = [];
+
+  constructor(private readonly limits: PathLimits) {}
+
+  watch(flight: Flight): void {
+    const samples = flight.times.map((t) => this.limits.shares(flight.recordAt(t)));
+    samples.forEach((shares, sample) => {
+      shares.forEach((here, i) => {
+        const share = estimatedPeak(samples[sample - 1]?.[i], here, samples[sample + 1]?.[i]);
+        if (share > (this.worst[i]?.share ?? -Infinity)) this.worst[i] = { share, flight, sample };
+      });
+    });
+  }
+
+  /** The worst sample of each limit is followed to the peak beside it. */
+  violations(phase: number): Violation[] {
+    return this.worst.flatMap(({ flight: { times, recordAt }, sample }, i) => {
+      const height = (t: number): number => this.limits.shares(recordAt(t))[i];
+      const peak = peakOf(height, times[sample - 1] ?? times[sample], times[sample + 1] ?? times[sample]);
+      const time = height(peak) > height(times[sample]) ? peak : times[sample];
+      const reading = this.limits.read(recordAt(time))[i];
+      const share = this.limits.shareOf(reading, i);
+      return share > LEAST_SHARE ? { phase, ...reading, time, excess: excessOf(reading), share } : [];
+    });
+  }
+}

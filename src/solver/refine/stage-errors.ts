@@ -1,0 +1,66 @@
+/** What is wrong with each stage when it is flown from its own first node. */
+import type { Rates } from "../../solution/replay/dormand-prince.ts";
+import { distances, type FlownPhase, largestOf, type Scales } from "../../solution/replay/flown-phase.ts";
+import { PathLimits } from "../../solution/replay/path-limits.ts";
+import type { Pilot } from "../../solution/replay/stage-flight.ts";
+
+export interface StageErrors {
+  /** The error of the Runge–Kutta steps in the scaled states, and in the running cost. */
+  states: number;
+  cost: number;
+  /** The share by which a hard limit is passed, beyond what it is at the first node. */
+  violation: number;
+  /** The power of the stage's length that the violation grows with. */
+  violationOrder: number;
+}
+
+/** The rates of the states, and last the running cost. */
+function withCost(phase: FlownPhase, stage: number): Rates {
+  const { runningCost, residuals } = phase.phase.functions;
+  const [rates, controls] = [phase.ratesIn(stage), phase.controlsIn(stage)];
+  const costAt = (t: number, x: readonly number[]): number => {
+    if (!runningCost && !residuals) return 0;
+    const record = (): ReturnType<FlownPhase["record"]> => phase.record(t, phase.indexOf(stage), x, controls(t));
+    try {
+      const misses = Array.from((residuals?.(record()) ?? []) as number[]).flat(Infinity);
+      return misses.reduce((sum, miss) => sum + miss ** 2 / 2, Number(runningCost?.(record()) ?? 0));
+    } catch {
+      return Number.NaN;
+    }
+  };
+  return (t, z) => {
+    const x = z.slice(0, -1);
+    return [...rates(t, x), costAt(t, x)];
+  };
+}
+
+/** `objectiveSize` is the scale of the cost. The solver's own residuals, which no grid would cure, are left out. */
+export function stageErrorsOf(phase: FlownPhase, scales: Scales, objectiveSize: number, pilot: Pilot): StageErrors[] {
+  const limits = new PathLimits(phase, scales);
+  const sizes = [...scales.states, objectiveSize];
+  return Array.from({ length: phase.stages }, (_, stage) => {
+    const x = phase.statesAt(stage);
+    const [rates, start] = [withCost(phase, stage), [...x, 0]];
+    const exact = pilot.integrate(rates, phase.time.slice(stage, stage + 2), start, sizes);
+    const apart =
+      exact.status === "done" ? distances(exact.x, phase.stepped(stage, rates, start), sizes) : sizes.map(() => 1);
+
+    const { times, recordAt } = pilot.fly(phase, stage, x, scales.states);
+    const atStart = limits.shares(recordAt(times[0]));
+    const rises = times.map((t) =>
+      largestOf(
+        limits
+          .read(recordAt(t))
+          .map((reading, i) => (reading.soft ? 0 : limits.shareOf(reading, i) - Math.max(0, atStart[i] ?? 0) || 0)),
+      ),
+    );
+    const violation = largestOf(rises);
+    return {
+      states: Math.min(1, largestOf(apart.slice(0, -1))),
+      cost: Math.min(1, apart[apart.length - 1]),
+      violation,
+      // A limit on a held control drifts to the end of the stage; any other bulges between two nodes that meet it.
+      violationOrder: violation === rises.at(-1) ? 1 : 2,
+    };
+  });
+}

@@ -1,0 +1,83 @@
+/** Holds the true trajectory to the guidance model's costs, limits and targets. */
+import type { CheckedPhase } from "../../model/checked.ts";
+import { flatten, type Named } from "../../solution/replay/flat-phase.ts";
+import { FlownPhase, scalesOf } from "../../solution/replay/flown-phase.ts";
+import { addReadings, excessOf, PathLimits, type Reading } from "../../solution/replay/path-limits.ts";
+import type { Flown, Violation } from "../../solution/replay/verify.ts";
+import type { Value } from "../../solution/types.ts";
+import type { Observer } from "./vehicle.ts";
+
+/** A smaller share is the solver's tolerance, and no violation. */
+const LEAST_SHARE = 1e-6;
+
+export class Judge {
+  /** The initial and final costs of the phases, and the stage costs of a discrete model on a continuous truth. */
+  pointCosts = 0;
+  /** The guidance's own, for those that the truth lacks. */
+  parameters: Named;
+  private readonly limits: PathLimits[];
+  private readonly worst: (Violation | undefined)[][];
+
+  constructor(private readonly nominal: Flown) {
+    this.parameters = nominal.parameters;
+    this.limits = scalesOf(nominal).map((scales, index) => new PathLimits(new FlownPhase(nominal, index), scales));
+    this.worst = this.limits.map(() => []);
+  }
+
+  get violations(): Violation[] {
+    return this.worst.flatMap((found) => found.flatMap((each) => each ?? [])).sort((a, b) => b.share - a.share);
+  }
+
+  observer(index: number): Observer {
+    const { runningCost, residuals } = this.nominal.model[index].functions;
+    const costRate = (record: Named): number => {
+      const now = this.completed(record);
+      const squares = Array.from((residuals?.(now) ?? []) as number[]).reduce((sum, value) => sum + value ** 2, 0);
+      return Number(runningCost?.(now) ?? 0) + squares / 2;
+    };
+    return { costRate: runningCost || residuals ? costRate : undefined, watch: (record) => this.watch(index, record) };
+  }
+
+  charge(index: number, field: "initialCost" | "finalCost", record: Named): void {
+    this.pointCosts += Number(this.nominal.model[index].functions[field]?.(this.completed(record)) ?? 0);
+  }
+
+  /** Against the targets of the last phase. A constraint that shares its name with a pinned state gets a suffix. */
+  miss(record: Named): Record<string, Value> {
+    const { states, functions } = this.nominal.model.at(-1) as CheckedPhase;
+    const miss = new Map<string, Value>();
+    for (const state of states.filter(({ entries }) => entries.some(({ final }) => final !== undefined))) {
+      const errors = flatten([state], record).map((value, i) => value - (state.entries[i].final ?? value));
+      miss.set(state.name, state.isVector ? errors : errors[0]);
+    }
+    for (const [name, constraint] of Object.entries(functions.finalConstraints?.(this.completed(record)) ?? {})) {
+      const readings: Reading[] = [];
+      addReadings(readings, name, constraint);
+      const errors = new Map<string, number>();
+      for (const reading of readings) {
+        const beyond = excessOf(reading) <= 0 ? 0 : reading.value - reading.limit;
+        errors.set(reading.name, (errors.get(reading.name) ?? 0) + beyond);
+      }
+      if (errors.size > 0)
+        miss.set(miss.has(name) ? `${name} (constraint)` : name, errors.get(name) ?? [...errors.values()]);
+    }
+    return Object.fromEntries(miss);
+  }
+
+  private watch(index: number, record: Named): void {
+    const [limits, worst] = [this.limits[index], this.worst[index]];
+    limits.read(this.completed(record)).forEach((reading, i) => {
+      const share = limits.shareOf(reading, i);
+      if (share > (worst[i]?.share ?? LEAST_SHARE))
+        worst[i] = { phase: index, ...reading, time: record.t as number, excess: excessOf(reading), share };
+    });
+  }
+
+  private completed(record: Named): Named {
+    const whole = { ...record };
+    for (const name in this.parameters) whole[name] ??= this.parameters[name];
+    // A model's function may write to its arguments.
+    for (const name in whole) if (typeof whole[name] !== "number") whole[name] = [...whole[name]];
+    return whole;
+  }
+}

@@ -1,0 +1,95 @@
+/** What a user declares for a closed-loop flight, and what comes back. */
+
+import type { CompileOptions } from "../../engine/options.ts";
+import type { GuidanceOptions, GuidanceStatus } from "../../guidance/types.ts";
+import type { Quantity } from "../../model/constraints.ts";
+import type { Model } from "../../model/types.ts";
+import type { Violation } from "../../solution/replay/verify.ts";
+import type { PhaseSolution, Value } from "../../solution/types.ts";
+
+/** By name. One number serves every entry of a vector, and `null` in an array keeps that entry. */
+export type Overrides = Record<string, number | readonly (number | null)[]>;
+
+/** What is really flown. The guidance knows it only through its measurements. */
+export interface Truth {
+  /** By default, the guidance's model. Another must have the same phases, states and controls, and may add states. */
+  model?: Model;
+  parameters?: Overrides;
+  initial?: Overrides;
+}
+
+/** A first-order Gauss–Markov process with zero mean. */
+export interface Disturbance {
+  /** The standard deviation. */
+  sigma: Quantity;
+  correlationTime: number;
+}
+
+export interface FlightSpec {
+  name?: string;
+  /** What the guidance plans with. Its costs, targets and limits also judge the flight. */
+  model: Model;
+  guidance?: GuidanceOptions & Pick<CompileOptions, "stages" | "hessian">;
+  /** The time between updates, in all phases or in each. By default, a stage of the first plan. */
+  period?: number | readonly number[];
+  /** No update is made with less than this left of a phase. Half a period by default. */
+  freeze?: number | readonly number[];
+  /** When the simulation stops. By default, the first plan's duration if the horizon recedes, or else thrice that. */
+  duration?: number;
+  truth?: Truth;
+  /** By name: added to a fixed parameter of the truth, or to the rate of one of its states. */
+  disturbances?: Record<string, Disturbance>;
+  /** By state: the standard deviation of the error of each measurement. */
+  noise?: Record<string, Quantity>;
+  /** The time from a measurement until the plan made from it takes over. */
+  latency?: number;
+  /** Whether the feedback gains correct the controls at the plan's nodes between updates. */
+  feedback?: boolean;
+  /** Parameters for the guidance at each update, from the time, the measured states and the truth's parameters. */
+  inform?(now: Record<string, Value> & { t: number }): Record<string, Quantity>;
+  /** Of the disturbances and the noise; 1 by default. */
+  seed?: number;
+}
+
+/** What `flight` returns. */
+export interface Flight {
+  readonly kind: "flight";
+  readonly name?: string;
+}
+
+/** Changes for one flight. The parameters and initial states in `guidance` and `truth` add to the declared ones. */
+export type FlyOptions = Omit<FlightSpec, "model" | "name">;
+
+/** It "overran" if its duration was up before its plan ended, and "diverged" if the truth could not be integrated. */
+export type FlightStatus = "completed" | "overran" | "diverged";
+
+export interface UpdateRecord {
+  t: number;
+  phase: number;
+  status: GuidanceStatus;
+  iterations: number;
+  elapsedMs: number;
+}
+
+/** Plain data. All but the times in milliseconds follows from the seed, unless the guidance has a deadline. */
+export interface FlightResult {
+  status: FlightStatus;
+  message: string;
+  warnings: string[];
+  seed: number;
+  duration: number;
+  /** The model's objective along the true trajectory, without the penalties of soft constraints. */
+  cost: number;
+  /** At the end: each pinned final state less its target, and each final constraint's value less its nearest allowed one. */
+  miss: Record<string, Value>;
+  /** The worst point of each path constraint and state bound that was passed, the largest share first. */
+  violations: Violation[];
+  /** The true states, the controls applied and the outputs. */
+  phases: PhaseSolution[];
+  /** The first plan. */
+  nominal: { cost: number; phases: PhaseSolution[] };
+  updates: UpdateRecord[];
+  statuses: Record<GuidanceStatus, number>;
+  /** Of the updates, beside a solve from the model's guess. */
+  timing: { medianMs: number; p99Ms: number; worstMs: number; coldSolveMs: number };
+}

@@ -1,0 +1,163 @@
+/** The truth: its time, phase and state, moved on by the adaptive integrator. */
+import type { CheckedPhase, Variable } from "../../model/checked.ts";
+import { ModelError } from "../../model/error.ts";
+import { type Integration, integrate } from "../../solution/replay/dormand-prince.ts";
+import { FlatPhase, flatten, type Named, unflatten } from "../../solution/replay/flat-phase.ts";
+import { entriesOf, scalesOf } from "../../solution/replay/flown-phase.ts";
+import type { Flown } from "../../solution/replay/verify.ts";
+import type { Value } from "../../solution/types.ts";
+import type { CheckedFlight } from "./declare.ts";
+import type { Disturbances } from "./disturbances.ts";
+import { overlaid } from "./find-variables.ts";
+
+/** Far below any miss worth reporting. */
+const TOLERANCE = 1e-10;
+const MOST_STEPS = 100_000;
+
+export type Controls = (t: number) => Named;
+
+/** What follows the truth between two instants. */
+export interface Observer {
+  costRate?: (record: Named) => number;
+  /** Called at the end of each step of the integrator. */
+  watch(record: Named): void;
+}
+
+const shaped = ({ isVector }: Variable, entries: readonly number[]): Value => (isVector ? [...entries] : entries[0]);
+
+export class Vehicle {
+  t = 0;
+  index = 0;
+  /** The integral of the running cost so far. */
+  runningCost = 0;
+  private x: number[];
+  private parameters: Named;
+  private nextStep?: number;
+  private readonly sizes: Map<string, number>;
+
+  constructor(
+    private readonly flight: CheckedFlight,
+    private readonly nominal: Flown,
+    private readonly disturbances: Disturbances,
+  ) {
+    const { guidance, truth } = flight.spec;
+    const declared = flight.truth.parameters.map((each) => [each.name, shaped(each, each.guess(0))]);
+    this.parameters = overlaid(Object.fromEntries(declared), guidance?.parameters, truth?.parameters);
+    this.adopt(nominal.parameters);
+    this.x = flatten(this.phase.states, overlaid(this.declaredStart(0), guidance?.initial, truth?.initial));
+    const unset = entriesOf(this.phase.states).find((_, i) => Number.isNaN(this.x[i]));
+    if (unset) throw new ModelError(`In the flight, truth.model has no initial value for ${unset.label}. Give it one.`);
+    const scales = scalesOf(nominal);
+    const sizes = nominal.model.flatMap(({ states }, index) =>
+      entriesOf(states).map(({ label }, i) => [label, scales[index].states[i]] as const),
+    );
+    this.sizes = new Map(sizes);
+  }
+
+  get phase(): CheckedPhase {
+    return this.flight.truth.phases[this.index];
+  }
+
+  get state(): Named {
+    return unflatten(this.phase.states, this.x);
+  }
+
+  /** The fixed parameters as disturbed now, and the free ones as last planned. */
+  get actualParameters(): Named {
+    const { disturbances, t } = this;
+    return Object.fromEntries(
+      Object.entries(this.parameters).map(([name, value]) => [name, disturbances.added(name, value, t)]),
+    );
+  }
+
+  /** Takes a plan's values for the free parameters. */
+  adopt(planned: Readonly<Named>): void {
+    for (const { name, free } of this.flight.truth.parameters)
+      if (free && Object.hasOwn(planned, name)) this.parameters[name] = planned[name];
+  }
+
+  /** What a model function sees now. It has every control given, even one that the truth ignores. */
+  record(k: number, controls: Named): Named {
+    return { ...controls, ...this.actualParameters, ...this.state, t: this.t, k };
+  }
+
+  /** Flies to a time before which neither the controls nor the disturbances jump. A discrete phase takes one step. */
+  advance(to: number, k: number, controls: Controls, { costRate, watch }: Observer): Integration["status"] {
+    const { states, functions } = this.phase;
+    const first = this.record(k, controls(this.t));
+    const vectors = Object.keys(first).filter((name) => typeof first[name] !== "number");
+    const recordAt = (t: number, x: readonly number[]): Named => {
+      const record: Named = Object.assign({ ...first }, controls(t));
+      record.t = t;
+      // A model's function may write to its arguments.
+      for (const name of vectors) record[name] = (record[name] as number[]).slice();
+      return unflatten(states, x, record);
+    };
+    const pushes = this.pushes();
+    // The running cost rides along as a last state.
+    const rates = (t: number, x: readonly number[]): number[] => {
+      const result = ratesOf(this.phase, recordAt(t, x));
+      for (let i = 0; i < pushes.length; i++) result[i] += pushes[i];
+      result.push(costRate?.(recordAt(t, x)) ?? 0);
+      return result;
+    };
+
+    const end = functions.step
+      ? stepped(rates(this.t, this.x), this.t, to, this.x)
+      : integrate(rates, this.t, to, [...this.x, 0], {
+          tolerance: TOLERANCE,
+          scales: [...entriesOf(states).map(({ label, scale }) => scale ?? this.sizes.get(label) ?? 1), 1],
+          firstStep: this.nextStep,
+          maxSteps: MOST_STEPS,
+          onStep: (step) => watch(recordAt(step.to, step.at(step.to))),
+        });
+    this.runningCost += end.x.pop() as number;
+    [this.t, this.x, this.nextStep] = [end.t, end.x, end.nextStep];
+    return end.status;
+  }
+
+  /** Enters the next phase from the last record of this one. False if that gives no finite state. */
+  handOver(last: Named): boolean {
+    const before = new FlatPhase(this.phase, this.parameters);
+    this.index++;
+    this.x = before.handOver(last, this.phase, this.declaredStart(this.index));
+    this.nextStep = undefined;
+    return this.x.every(Number.isFinite);
+  }
+
+  /** The disturbances of the states' rates. */
+  private pushes(): number[] {
+    return this.phase.states.flatMap(({ name, entries }) => {
+      const zeros = entries.map(() => 0);
+      return this.disturbances.added(name, zeros, this.t);
+    });
+  }
+
+  /** A phase's pinned initial values or, where there are none, the first plan's. NaN where there is neither. */
+  private declaredStart(index: number): Named {
+    const { values } = this.nominal.phases[index];
+    const starts = this.flight.truth.phases[index].states.map((state) => {
+      const planned = Object.hasOwn(values, state.name) ? [values[state.name][0]].flat() : [];
+      const entries = state.entries.map(({ initial }, i) => initial ?? planned[i] ?? Number.NaN);
+      return [state.name, shaped(state, entries)];
+    });
+    return Object.fromEntries(starts);
+  }
+}
+
+/** A discrete step as an integration, where `next` ends in the stage's cost. */
+function stepped(next: number[], from: number, to: number, x: readonly number[]): Integration {
+  if (next.every(Number.isFinite)) return { status: "done", t: to, x: next, steps: 1, nextStep: 0 };
+  return { status: "not-finite", t: from, x: [...x, 0], steps: 1, nextStep: 0 };
+}
+
+/** The rates, or the next values. The truth is not traced, so this is where a mistake in it comes to light. */
+function ratesOf({ states, functions, label }: CheckedPhase, record: Named): number[] {
+  const field = functions.step ? "step" : "dynamics";
+  const returned = functions[field]?.(record) as Named | undefined;
+  for (const { name } of states) {
+    if (returned?.[name] === undefined)
+      throw new ModelError(`In ${label} of the truth, ${field} returns nothing for the state "${name}".`);
+  }
+  return flatten(states, returned as Named);
+}
