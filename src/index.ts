@@ -25,19 +25,23 @@ export type {
   StaticProblem,
   VariableSpec,
 } from "./model/types.ts";
-export { type ReportOptions, report } from "./report/report.ts";
-export type { PhaseReplay, Verification, Violation } from "./solution/replay/verify.ts";
+export type { ReportOptions } from "./report/options.ts";
+export { report } from "./report/report.ts";
 export { loadSolution, saveSolution } from "./solution/stored-form.ts";
 export type {
   PhaseMultipliers,
+  PhaseReplay,
   PhaseSolution,
   Solution,
   StaticSolution,
   Stats,
   StoredSolution,
+  Verification,
+  Violation,
 } from "./solution/types.ts";
+export type { Solver } from "./solver/compiled-solver.ts";
 export type { RefineOptions } from "./solver/refine/options.ts";
-export { compile, minimize, type Solver, solve } from "./solver/solver.ts";
+export { compile, minimize, solve } from "./solver/solver.ts";
 export { campaign } from "./studies/campaign/declare.ts";
 export { choice, type Dispersion, normal, sweep, uniform } from "./studies/campaign/dispersions.ts";
 export { runCampaign } from "./studies/campaign/run.ts";

@@ -21,7 +21,8 @@ const EXPORTS = {
   "methods/steps/inside-bounds": "FAR_LIMIT",
   "methods/methods": "METHODS",
   "model/check-model": "checkedProblem",
-  "solver/solver": "compileChecked, CompiledSolver",
+  "solver/solver": "compileChecked",
+  "solver/compiled-solver": "CompiledSolver",
   "compiler/transcribe/guess": "guessesOf",
 };
 

@@ -18,13 +18,13 @@ const program = new Command("apsis")
   .exitOverride()
   .addHelpText("after", '\nStart with "apsis init", then "apsis solve model.ts". Every command has its own --help.');
 
-addInit(program);
-addExamples(program);
-addSolve(program);
-addBench(program);
-addFly(program);
-addCampaign(program);
-addWorker(program);
+addInit(program).action(async (file, flags) => (await import("./init/run.ts")).runInit(file, flags));
+addExamples(program).action(async (names, flags) => (await import("./examples/run.ts")).runExamples(names, flags));
+addSolve(program).action(async (path, flags) => (await import("./solve/run.ts")).runSolve(path, flags));
+addBench(program).action(async (path, flags) => (await import("./bench/run.ts")).runBench(path, flags));
+addFly(program).action(async (path, flags) => (await import("./fly/run.ts")).runFly(path, flags));
+addCampaign(program).action(async (path, flags) => (await import("./campaign/run.ts")).runCampaign(path, flags));
+addWorker(program).action(async (path, flags) => (await import("./worker/run.ts")).runWorker(path, flags));
 
 export async function main(): Promise<never> {
   // A reader that leaves early, as `head` does, must not keep the files from being written.

@@ -2,8 +2,8 @@
 import { readable, readableTime } from "../report/numbers.ts";
 import { parameterTable, phaseTable, type Table, valueTable } from "../report/solution-tables.ts";
 import { tracksOf } from "../report/tracks.ts";
-import type { Flown, Verification } from "../solution/replay/verify.ts";
-import type { Solution } from "../solution/types.ts";
+import type { Flown } from "../solution/replay/flown.ts";
+import type { Solution, Verification } from "../solution/types.ts";
 import { counted } from "../solution/wording.ts";
 import { aligned, isTerminal, print, styled } from "./terminal.ts";
 import { terminalPlots } from "./terminal-plots.ts";

@@ -1,6 +1,6 @@
 /** One solve on an engine: its start, its method, and the report of its end. */
 import { type Job, type JobResult, runJob } from "../methods/job.ts";
-import type { Beginning } from "../methods/methods.ts";
+import type { Beginning } from "../methods/steps/run.ts";
 import { SNAPSHOT_FIELDS, type Snapshot, type SnapshotField } from "../solution/snapshot.ts";
 import type { Outcome } from "../solution/types.ts";
 import type { Conditions } from "./conditions.ts";

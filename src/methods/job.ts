@@ -1,9 +1,9 @@
 /** One run of a method, from a start that is in the records. Both the job and its result are plain data. */
 import type { Totals } from "../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../processors/program.ts";
-import { type Beginning, METHODS, type MethodName } from "./methods.ts";
+import { METHODS, type MethodName } from "./methods.ts";
 import type { Scaling } from "./scaling/scaling.ts";
-import { type Limits, Run, type Status } from "./steps/run.ts";
+import { type Beginning, type Limits, Run, type Status } from "./steps/run.ts";
 
 export interface Job {
   method: MethodName;

@@ -7,7 +7,7 @@ import { Roster } from "./cores.ts";
 import { endpointOf } from "./endpoint.ts";
 import { FaultReport } from "./fault-report.ts";
 import { COMMAND_NAMES } from "./halving/commands.ts";
-import type { StagedProgram } from "./program.ts";
+import type { Assignment, Processor } from "./processor.ts";
 import type { Runtime } from "./runtime.ts";
 import type { workerService } from "./worker-service.ts";
 
@@ -67,7 +67,7 @@ export class Crew {
   private readonly stop: () => Promise<unknown>;
 
   constructor(
-    { assignment, processor }: StagedProgram,
+    { assignment, processor }: { assignment: Assignment; processor: Processor },
     { threads, hasRoster }: Staffing,
     script: string = createRequire(import.meta.url).resolve("#workers/processor"),
   ) {

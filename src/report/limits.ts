@@ -1,10 +1,10 @@
 /** The bounds and path constraints of a trajectory, and the nodes at which they bind. */
 import { NO_LIMIT } from "../model/limits.ts";
 import { flatten } from "../solution/replay/flat-phase.ts";
+import type { Flown } from "../solution/replay/flown.ts";
 import { FlownPhase, scalesOf } from "../solution/replay/flown-phase.ts";
 import { excessOf, PathLimits } from "../solution/replay/path-limits.ts";
-import type { Flown, PhaseReplay, Verification } from "../solution/replay/verify.ts";
-import type { PhaseMultipliers } from "../solution/types.ts";
+import type { PhaseMultipliers, PhaseReplay, Verification } from "../solution/types.ts";
 import { extentOf } from "./numbers.ts";
 import { grouped, type Track } from "./tracks.ts";
 

@@ -1,20 +1,9 @@
 import { writeAtomically } from "../host/atomic-write.ts";
-import type { Iteration } from "../methods/steps/run.ts";
 import { checkFields, checkOptionalText, isRecord, wrongValue } from "../model/fields.ts";
 import type { Model } from "../model/types.ts";
-import type { Verification } from "../solution/replay/verify.ts";
 import { Trajectory } from "../solution/solution.ts";
 import type { Solution } from "../solution/types.ts";
-
-export interface ReportOptions {
-  /** Where to write the page. It is returned in any case. */
-  file?: string | URL;
-  title?: string;
-  /** What `onIteration` was called with, for the charts of convergence. */
-  iterations?: readonly Iteration[];
-  /** Whether to replay the controls, or the result of `verify()` if it is at hand. By default, when optimal. */
-  replay?: boolean | Verification;
-}
+import type { ReportOptions } from "./options.ts";
 
 /**
  * One HTML page of plots and tables, which works offline.

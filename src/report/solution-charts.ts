@@ -1,7 +1,8 @@
 /** The charts of a solution's report. */
 import { headingOf } from "../host/csv.ts";
 import type { Iteration } from "../methods/steps/run.ts";
-import type { Flown, Verification } from "../solution/replay/verify.ts";
+import type { Flown } from "../solution/replay/flown.ts";
+import type { Verification } from "../solution/types.ts";
 import type { Chart, Curve, Explorer, Numbers } from "./content.ts";
 import { boundsOf, type Limit, runsOf } from "./limits.ts";
 import { atAllNodes, entryOfSeries, grouped, phaseName, type Stretch, type Track } from "./tracks.ts";

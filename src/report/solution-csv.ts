@@ -1,5 +1,5 @@
 import { csvText, headingOf } from "../host/csv.ts";
-import type { Flown } from "../solution/replay/verify.ts";
+import type { Flown } from "../solution/replay/flown.ts";
 import { atAllNodes, phaseName, tracksOf } from "./tracks.ts";
 
 /** A row for each node. With several phases, a last column names them, and their shared instants appear twice. */

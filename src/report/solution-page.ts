@@ -1,13 +1,13 @@
 /** The report of one solution. */
 
-import type { Flown, Verification } from "../solution/replay/verify.ts";
+import type { Flown } from "../solution/replay/flown.ts";
 import { replayWarnings } from "../solution/replay/warnings.ts";
 import { flownOf } from "../solution/solution.ts";
-import type { Solution } from "../solution/types.ts";
+import type { Solution, Verification } from "../solution/types.ts";
 import type { Block, Chart, Page, Tone } from "./content.ts";
 import { boundsOf, constraintsOf } from "./limits.ts";
 import { readable, readableTime } from "./numbers.ts";
-import type { ReportOptions } from "./report.ts";
+import type { ReportOptions } from "./options.ts";
 import { constraintCharts, convergenceCharts, explorerOf, stageErrorChart, trackCharts } from "./solution-charts.ts";
 import { limitTable, parameterTable, phaseTable, replayTables, type Table, valueTable } from "./solution-tables.ts";
 import { type Role, tracksOf } from "./tracks.ts";

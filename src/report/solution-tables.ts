@@ -1,5 +1,7 @@
 /** The tables of a solution, which the report and the terminal share. */
-import type { Flown, Verification } from "../solution/replay/verify.ts";
+
+import type { Flown } from "../solution/replay/flown.ts";
+import type { Verification } from "../solution/types.ts";
 import type { Block } from "./content.ts";
 import { type Limit, runsOf } from "./limits.ts";
 import { extentOf, readable } from "./numbers.ts";

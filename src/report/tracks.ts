@@ -1,6 +1,6 @@
 /** A trajectory as scalars over time, for tables and plots. */
 
-import type { Flown } from "../solution/replay/verify.ts";
+import type { Flown } from "../solution/replay/flown.ts";
 import type { Series } from "../solution/types.ts";
 
 export type Role = "state" | "control" | "output";

@@ -3,7 +3,9 @@ import { inspect } from "node:util";
 import type { Status } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { parameterValues, phaseMultipliers, phaseSolutions, staticValues } from "./named-values.ts";
-import { type Flown, type Verification, valuesAt, verify } from "./replay/verify.ts";
+import type { Flown } from "./replay/flown.ts";
+import { valuesAt } from "./replay/values-at.ts";
+import { verify } from "./replay/verify.ts";
 import { restartOf } from "./restart.ts";
 import { type Snapshot, spansOf } from "./snapshot.ts";
 import { FORMAT, VERSION } from "./stored-form.ts";
@@ -17,6 +19,7 @@ import type {
   Stats,
   StoredSolution,
   Value,
+  Verification,
 } from "./types.ts";
 
 export abstract class Solved implements Outcome {

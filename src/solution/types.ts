@@ -1,6 +1,5 @@
 import type { Status } from "../methods/steps/run.ts";
 import type { Model, Phase, Problem } from "../model/types.ts";
-import type { Verification } from "./replay/verify.ts";
 
 export type Value = number | number[];
 
@@ -72,6 +71,48 @@ export interface StoredSolution extends Outcome {
   /** Of a problem with no stages. */
   values?: Record<string, Value>;
   restart?: Restart;
+}
+
+/** The worst point, along the replay, of one scalar of a path constraint or of a state's bounds. */
+export interface Violation {
+  /** An index into the solution's phases. */
+  phase: number;
+  kind: "constraint" | "bound";
+  /** Of the constraint or the state, as `name` or `name[i]`. */
+  name: string;
+  side: "min" | "max";
+  /** Whether the constraint may be violated at a price. */
+  soft: boolean;
+  time: number;
+  value: number;
+  limit: number;
+  /** How far the value is beyond the limit, in the model's units. */
+  excess: number;
+  /** `excess` over the size of the limit; for a limit at or near 0, over a typical size of the value. */
+  share: number;
+}
+
+export interface PhaseReplay {
+  /** Of the samples, which include the nodes. They end early if the replay does. */
+  time: number[];
+  /** States, controls and outputs at those times. */
+  values: Record<string, Series>;
+  /** For each stage, the scaled distance from its last node when it is flown from its first. */
+  stageErrors: number[];
+}
+
+export interface Verification {
+  /** The largest distance of the replay from a node, over the state's scale. Infinite if the replay ends early. */
+  error: number;
+  /** The same for each state. */
+  byState: Record<string, number>;
+  /** The largest of the stages' own errors. If it is small and `error` is not, the system is unstable. */
+  stageError: number;
+  /** Each limit that the replay passes, with the largest share first. */
+  violations: Violation[];
+  phases: PhaseReplay[];
+  /** Present if the replay could not reach the end. */
+  stopped?: { phase: number; time: number; reason: "not-finite" | "step-limit" };
 }
 
 type SeriesOf<Values> = { [Name in keyof Values]: Values[Name][] };

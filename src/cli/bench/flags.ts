@@ -20,8 +20,8 @@ marked so. Run it on a machine that is otherwise idle.`;
 
 const list = (text: string): number[] => [...new Set(text.split(",").map(count))];
 
-export function addBench(program: Command): void {
-  program
+export function addBench(program: Command): Command {
+  return program
     .command("bench")
     .description("time a model against thread count and stage count")
     .argument("<model>", "a .ts, .mts, .js or .mjs file whose default export is a phase or a problem")
@@ -36,6 +36,5 @@ export function addBench(program: Command): void {
     .option("--max-iterations <n>", "as for solve", wholeNumber)
     .option("--out <file>", "write the .json figures or an .svg plot (may be repeated)", collected)
     .option("--json", "print the figures as JSON and nothing else")
-    .addHelpText("after", HELP)
-    .action(async (path: string, flags: BenchFlags) => (await import("./run.ts")).runBench(path, flags));
+    .addHelpText("after", HELP);
 }

@@ -23,8 +23,8 @@ Each result is added to a file as it arrives. After Ctrl-C or a crash, the same
 command goes on from there. The exit code is 0 when every run is optimal or
 completed, 1 when not, and 2 for a wrong campaign or command.`;
 
-export function addCampaign(program: Command): void {
-  program
+export function addCampaign(program: Command): Command {
+  return program
     .command("campaign")
     .description("run a sweep or a Monte Carlo campaign of solves or flights")
     .argument("<file>", "a file whose default export is a campaign")
@@ -38,6 +38,5 @@ export function addCampaign(program: Command): void {
     .option("--out <file>", "write a .csv with a row for each run, or .json (may be repeated)", collected)
     .option("--report <file.html>", "write a page of the dispersion that works offline")
     .option("--json", "print the result as JSON and nothing else")
-    .addHelpText("after", HELP)
-    .action(async (path: string, flags: CampaignFlags) => (await import("./run.ts")).runCampaign(path, flags));
+    .addHelpText("after", HELP);
 }

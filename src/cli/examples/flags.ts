@@ -12,14 +12,13 @@ Examples:
   apsis examples launch              copy launch.ts here, with the files it needs
   apsis examples --all --to gallery`;
 
-export function addExamples(program: Command): void {
-  program
+export function addExamples(program: Command): Command {
+  return program
     .command("examples")
     .description("list the gallery of models, or copy some of them")
     .argument("[names...]", "the models to copy; with none, the gallery is listed")
     .option("--to <folder>", "where to copy them", ".")
     .option("--all", "copy the whole gallery")
     .option("--force", "replace files that differ")
-    .addHelpText("after", HELP)
-    .action(async (names: string[], flags: ExamplesFlags) => (await import("./run.ts")).runExamples(names, flags));
+    .addHelpText("after", HELP);
 }

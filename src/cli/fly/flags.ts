@@ -34,7 +34,7 @@ function timeFromZero(text: string): number {
 
 const listOf = (parse: (text: string) => number) => (text: string) => text.split(",").map(parse);
 
-export function addFly(program: Command): void {
+export function addFly(program: Command): Command {
   const command = program
     .command("fly")
     .description("simulate a model's guidance in closed loop")
@@ -53,10 +53,9 @@ export function addFly(program: Command): void {
   // Guidance runs on one thread.
   for (const option of withSolverOptions(command).options)
     if (["threads", "partitions"].includes(option.name())) option.hideHelp();
-  command
+  return command
     .option("--out <file>", "write the trajectory as .csv, or everything as .json (may be repeated)", collected)
     .option("--report <file.html>", "write a page of plots that works offline")
     .option("--json", "print the result as JSON and nothing else")
-    .addHelpText("after", HELP)
-    .action(async (path: string, flags: FlyFlags) => (await import("./run.ts")).runFly(path, flags));
+    .addHelpText("after", HELP);
 }

@@ -42,7 +42,7 @@ export default phase({
 });
 `;
 
-export function runInit(name: string, force?: boolean): void {
+export function runInit(name: string, { force }: { force?: boolean }): void {
   const isFolder = /[\\/]$/.test(name) || (existsSync(name) && statSync(name).isDirectory());
   const file = isFolder ? join(name, "model.ts") : extname(name) ? name : `${name}.ts`;
   if (!/\.m?[jt]s$/.test(file)) throw new UsageError(`${file}: the name must end in .ts, .mts, .js or .mjs.`);

@@ -24,12 +24,12 @@ Ctrl-C stops at the best point so far and still writes the files.
 The exit code is 0 when optimal, 1 for any other status, and 2 for a wrong
 model or command.`;
 
-export function addSolve(program: Command): void {
+export function addSolve(program: Command): Command {
   const command = program
     .command("solve")
     .description("find a model's optimal trajectory")
     .argument("<model>", "a .ts, .mts, .js or .mjs file whose default export is a phase or a problem");
-  withSolverOptions(command)
+  return withSolverOptions(command)
     .option("--time-limit <time>", "stop there with the best point: 30, 500ms, 2min", milliseconds)
     .option("--refine <tolerance>", "add and move stages until the replay error is below this", fraction)
     .option("--warm-start <file.json>", "start from a solution that --out or --json wrote")
@@ -39,6 +39,5 @@ export function addSolve(program: Command): void {
     .option("--log", "list every iteration on a terminal too, as in a pipe")
     .option("-q, --quiet", "print only the result, with no iterations, tables or plots")
     .option("--no-verify", "skip the replay by an adaptive integrator")
-    .addHelpText("after", HELP)
-    .action(async (path: string, flags: SolveFlags) => (await import("./run.ts")).runSolve(path, flags));
+    .addHelpText("after", HELP);
 }

@@ -1,25 +1,10 @@
 import type { Term } from "../graph/derivatives.ts";
-import type { Graph, Node, Opaque, Operand } from "../graph/graph.ts";
+import type { Graph, Node, Operand } from "../graph/graph.ts";
 import { times } from "../graph/sparse.ts";
 import { expandCalls } from "../graph/walk.ts";
-import { emitStores, keyOf, type Place, type Store } from "./emit.ts";
-import { type Allocator, type Field, RECORD, type StoredMatrix } from "./memory.ts";
-import type { Code } from "./wasm/instructions.ts";
-import type { ModuleBuilder } from "./wasm/module.ts";
-
-/** What all the kernels of one module share. */
-export interface Workshop {
-  graph: Graph;
-  module: ModuleBuilder;
-  scratch: Allocator;
-  /** Where the inputs that hold the problem's data are. */
-  data: Map<Node, Place>;
-  /** The functions that the code calls back to, by number. */
-  callbacks: Opaque[];
-}
-
-/** Code that calls a kernel with the four pointers. */
-export type Kernel = (pointers: readonly Code[]) => Code;
+import { emitStores, keyOf, type Store } from "./emit.ts";
+import { type Field, RECORD, type StoredMatrix } from "./memory.ts";
+import type { Kernel, Place, Workshop } from "./workshop.ts";
 
 const placeOf = (field: Field, index: number): Place => ({
   pointer: field.pointer,

@@ -1,7 +1,7 @@
 /** Generates the WebAssembly module for a set of stage kinds. */
 import type { Graph, Node, Opaque } from "../graph/graph.ts";
 import type { StageFunctions } from "../graph/stage.ts";
-import { type Kernel, kernel, type Workshop } from "./block.ts";
+import { kernel } from "./block.ts";
 import { derivativeKernels, type StandIn, valueKernels } from "./evaluation.ts";
 import { allocateCarry, type Carry, factorRecord } from "./factor-record.ts";
 import { exportBackwardLoop, exportForwardLoop, exportPairLoop } from "./loops.ts";
@@ -13,6 +13,7 @@ import { RiccatiStage, riccatiWork } from "./riccati.ts";
 import { SETTINGS, type Setting, TOTALS } from "./settings-and-totals.ts";
 import { StageView } from "./stage-view.ts";
 import { ModuleBuilder, SLOT, type StaticData } from "./wasm/module.ts";
+import type { Kernel, Workshop } from "./workshop.ts";
 
 /** The passes over pairs of stages. Each kind exports each as `${pass} ${kind}`. */
 export const PASSES = ["linearize", "advance", "poseNewton", "expandStep", "trial", "poseBend", "expandBend"] as const;

@@ -1,19 +1,12 @@
 /** Turns a list of stores into WebAssembly functions. */
+
 import type { Graph, Node } from "../graph/graph.ts";
-import type { Kernel, Workshop } from "./block.ts";
 import { OWN_POINTERS } from "./loops.ts";
 import { POINTER_COUNT, SCRATCH, STATIC } from "./memory.ts";
 import { operationCode, sineAndCosine } from "./operation-code.ts";
 import { type Code, control, f64, f64x2, I32, i32, local, V128, v128 } from "./wasm/instructions.ts";
 import type { Locals } from "./wasm/module.ts";
-
-export interface Place {
-  pointer: number;
-  /** A multiple of eight. */
-  offset: number;
-  /** In a block on single numbers: two neighbouring numbers, one in each lane. */
-  isPair?: boolean;
-}
+import type { Kernel, Place, Workshop } from "./workshop.ts";
 
 export interface Store {
   place: Place;

@@ -4,12 +4,13 @@ import type { Graph, Node } from "../graph/graph.ts";
 import { combined, nodesOf, rowsOf } from "../graph/sparse.ts";
 import { type Flow, flowSize, type StageFunctions, unrollFlow } from "../graph/stage.ts";
 import { expandCalls, operationCount } from "../graph/walk.ts";
-import { Block, type Kernel, type Workshop } from "./block.ts";
+import { Block } from "./block.ts";
 import { type FlowResults, type PointDerivatives, pointDerivatives } from "./chain-rule.ts";
 import { type Binder, loopedDerivatives, loopedValues } from "./flow-looped.ts";
 import { unrolledFlow } from "./flow-unrolled.ts";
 import type { Allocator, Field } from "./memory.ts";
 import { allocateMatrix, type KindLayout, type RecordFields } from "./record.ts";
+import type { Kernel, Workshop } from "./workshop.ts";
 
 /** Takes the place of a stage's second derivatives. The Hessian gets a slot of its own at each of `slots`. */
 export interface StandIn {

@@ -3,7 +3,7 @@ import type { Node } from "../graph/graph.ts";
 import { combination, nodesOf, times, withNodes } from "../graph/sparse.ts";
 import type { Flow } from "../graph/stage.ts";
 import { pairs, reachable, template } from "../graph/walk.ts";
-import { type Block, type Kernel, kernel, type Workshop } from "./block.ts";
+import { type Block, kernel } from "./block.ts";
 import { advance, type FlowResults, type PointDerivatives, retreat } from "./chain-rule.ts";
 import { KERNEL_SIGNATURE } from "./emit.ts";
 import { flowPattern } from "./flow-pattern.ts";
@@ -12,6 +12,7 @@ import { Allocator, FIRST, type Field, part, roundUp, SCRATCH, SECOND } from "./
 import { laneProduct, TILE } from "./product.ts";
 import { type Code, control, i32, local } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
+import type { Kernel, Workshop } from "./workshop.ts";
 
 /** Operations cheap enough to repeat for the Hessian; the results of all others are kept from the first pass. */
 const CHEAP: ReadonlySet<string> = new Set("constant input neg add sub mul abs select lt le eq and or not".split(" "));

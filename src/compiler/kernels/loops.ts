@@ -1,9 +1,9 @@
 /** The loops around kernels, and the exported functions that run a kernel over a run of stages. */
 import { times } from "../graph/sparse.ts";
-import type { Kernel } from "./block.ts";
 import { DOUBLE, FIRST, POINTER_COUNT, RECORD, SECOND } from "./memory.ts";
 import { type Code, control, I32, i32, local } from "./wasm/instructions.ts";
 import type { Locals, ModuleBuilder } from "./wasm/module.ts";
+import type { Kernel } from "./workshop.ts";
 
 /** Passes a function's own four pointers on. */
 export const OWN_POINTERS: readonly Code[] = times(POINTER_COUNT, local.get);

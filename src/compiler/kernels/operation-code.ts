@@ -1,12 +1,12 @@
 /** The instructions for one operation of a graph, on two lanes. A condition is a mask of all ones or all zeros. */
 import { Gather } from "../graph/gather.ts";
 import type { Node, Opaque } from "../graph/graph.ts";
-import type { Workshop } from "./block.ts";
 import { type VectorFunction, vectorFunction } from "./math/library.ts";
 import { DOUBLE, SCRATCH } from "./memory.ts";
 import { Shuffle } from "./shuffle.ts";
 import { type Code, control, f64x2, I32, i32, i32x4, local, v128 } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
+import type { Workshop } from "./workshop.ts";
 
 /** `callBack(number, address, count)` reads `count` slots of arguments and leaves its result in the first. */
 export const HOST_FUNCTIONS = { callBack: { parameters: [I32, I32, I32] } } as const;

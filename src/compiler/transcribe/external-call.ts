@@ -5,9 +5,9 @@ import { type BlackBox, blackBoxOf, leavesOf } from "../../model/external.ts";
 import { shown } from "../../model/fields.ts";
 import { type Graph, Node, type Opaque } from "../graph/graph.ts";
 import { interpreter, reachable } from "../graph/walk.ts";
+import type { Arguments } from "./arguments.ts";
 import { ExternalSite, mapLeaves, withNumbers } from "./external-site.ts";
 import type { Transcription } from "./form.ts";
-import type { Arguments } from "./model-tracer.ts";
 
 /** A given derivative is wrong if it differs from the difference quotient by this share at every sample. */
 const DERIVATIVE_MISMATCH = 1e-2;

@@ -7,16 +7,10 @@ import { splineOf } from "../../model/tables/table.ts";
 import { type Graph, GraphTooLarge, type Node } from "../graph/graph.ts";
 import { checkAgreement } from "../trace/agreement.ts";
 import { TraceError, Tracer } from "../trace/tracer.ts";
+import type { Arguments } from "./arguments.ts";
 import { ExternalCalls } from "./external-call.ts";
 import { asNode } from "./results.ts";
 import { SplineCall } from "./spline-call.ts";
-
-/** What a function is called with, and numbers to try it on. */
-export interface Arguments {
-  record: Record<string, Node | Node[]>;
-  inputs: Node[];
-  samples: number[][];
-}
 
 export class ModelTracer {
   private readonly tracer: Tracer;

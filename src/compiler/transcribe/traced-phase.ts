@@ -3,9 +3,10 @@
 import type { CheckedPhase, FunctionField, Parameter, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import type { Graph, Node } from "../graph/graph.ts";
+import type { Arguments } from "./arguments.ts";
 import type { Column } from "./form.ts";
 import { type Guess, nudged, SAMPLES } from "./guess.ts";
-import type { Arguments, ModelTracer } from "./model-tracer.ts";
+import type { ModelTracer } from "./model-tracer.ts";
 import { halfSumOfSquares, ratesOf, recordOf, scalarOf, valuesByVariable } from "./results.ts";
 
 export const columnsOf = (graph: Graph, variable: Variable, role: Column["role"]): Column[] =>

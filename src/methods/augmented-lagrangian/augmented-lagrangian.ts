@@ -1,8 +1,7 @@
 /** The default method. spec/method.md states it. */
 
-import type { Beginning } from "../methods.ts";
 import { MethodLoop } from "../steps/barrier-loop.ts";
-import type { Run, Status } from "../steps/run.ts";
+import type { Beginning, Run, Status } from "../steps/run.ts";
 import { Penalty } from "./outer-loop.ts";
 
 /** Subproblems solved in a row with no fall in the violation, though δ fell a hundredfold each time. */

@@ -1,10 +1,9 @@
 /** A primal-dual barrier method with a filter line search. spec/interior-point.md states it. */
 
-import type { Beginning } from "../methods.ts";
 import { MethodLoop } from "../steps/barrier-loop.ts";
 import { BarrierProblem } from "../steps/barrier-problem.ts";
 import type { CurvedSearch } from "../steps/curved-search.ts";
-import type { Run, Status } from "../steps/run.ts";
+import type { Beginning, Run, Status } from "../steps/run.ts";
 import { FilterSearch } from "./filter-search.ts";
 
 /** δ falls when a full step would leave more than this share of the rows' residuals. */

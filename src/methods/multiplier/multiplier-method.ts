@@ -1,10 +1,9 @@
 /** Betts's accelerated multiplier method. spec/penalty-and-multiplier.md states it. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
-import type { Beginning } from "../methods.ts";
 import { nextBarrier } from "../steps/barrier-problem.ts";
 import { BettsCycle, GROWTH } from "../steps/betts/cycle.ts";
 import { PenaltyFunction } from "../steps/betts/penalty-function.ts";
-import type { Run, Status } from "../steps/run.ts";
+import type { Beginning, Run, Status } from "../steps/run.ts";
 
 /** The r with which a step meets the linearized rows, to about nine digits. Only a row that will not come in gets more. */
 const RIGID = 5e8;

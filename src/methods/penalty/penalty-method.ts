@@ -1,10 +1,9 @@
 /** Betts's improved penalty function method, the easy-r algorithm. spec/penalty-and-multiplier.md states it. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
-import type { Beginning } from "../methods.ts";
 import { BettsCycle, GROWTH } from "../steps/betts/cycle.ts";
 import { PenaltyFunction } from "../steps/betts/penalty-function.ts";
 import { reach } from "../steps/curved-search.ts";
-import type { Run, Status } from "../steps/run.ts";
+import type { Beginning, Run, Status } from "../steps/run.ts";
 import { MinimaPath } from "./minima-path.ts";
 
 /** The share of the way to the asymptote that is taken at most. The rest keeps the point outside, and off its bounds. */

@@ -1,9 +1,8 @@
 /** Regularized primal-dual SQP, with an equality-constrained step. spec/sqp.md states it. */
 
-import type { Beginning } from "../methods.ts";
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
-import type { Run, Status } from "../steps/run.ts";
+import type { Beginning, Run, Status } from "../steps/run.ts";
 
 /** β: how much the other of the two errors counts in each measure of progress. */
 const CROSS_WEIGHT = 1e-5;

@@ -1,7 +1,7 @@
 /** The stabilized linearly constrained Lagrangian method. spec/stabilized-lcl.md states it. */
-import type { Beginning } from "../methods.ts";
+
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
-import type { Run, Status } from "../steps/run.ts";
+import type { Beginning, Run, Status } from "../steps/run.ts";
 import { LinearlyConstrained } from "./subproblem.ts";
 
 /** ρ, for an objective of size 1. A large one confines each subproblem to a hair's breadth around its anchor. */

@@ -1,11 +1,11 @@
 /** What the methods with a barrier do around their steps: the endings, the scales, saddle points and recovery. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
-import type { Beginning } from "../methods.ts";
 import type { Rest } from "../scaling/rescaling.ts";
 import { CurvedSearch } from "./curved-search.ts";
 import type { Merit } from "./merit.ts";
 import { JamWatch } from "./progress-watch.ts";
 import { Restoration } from "./restoration.ts";
+import type { Beginning } from "./run.ts";
 import { isFinitePoint, type Run, type Status } from "./run.ts";
 import { mayBeSaddle, negativeCurvature, undampedLeap } from "./saddle.ts";
 

@@ -31,6 +31,17 @@ export interface Limits {
   onIteration?: (iteration: Iteration) => unknown;
 }
 
+/** How a solve begins. The point, the multipliers and the scales are in the records, strictly inside the bounds. */
+export interface Beginning {
+  barrier: number;
+  isWarm: boolean;
+  /**
+   * For guidance: a target out of reach is no failure. The estimates λ stay as they are until the subproblem is solved,
+   * and if updating them then does not lower the violation, the solve ends "infeasible" at that nearest miss.
+   */
+  settlesForMiss?: boolean;
+}
+
 /** A point this close to feasible is ranked by its objective; any other, by its violation. */
 const NEARLY_FEASIBLE = 1e-6;
 

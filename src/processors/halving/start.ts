@@ -1,5 +1,5 @@
 import { DOUBLE } from "../../compiler/kernels/memory.ts";
-import type { Plan } from "./plan.ts";
+import type { Places } from "./places.ts";
 
 const [STAGE, FREE_COUNT, SHIFT, FREE] = [0, 1, 2, 3];
 
@@ -9,7 +9,7 @@ export const startBytes = (states: number): number => (FREE + states) * DOUBLE;
 export class Start {
   private readonly numbers: Float64Array;
 
-  constructor(plan: Plan, buffer: ArrayBufferLike) {
+  constructor(plan: Places, buffer: ArrayBufferLike) {
     this.numbers = new Float64Array(buffer, plan.start, FREE + plan.layout.widest);
   }
 

@@ -7,7 +7,7 @@ import type { KindLayout } from "../../compiler/kernels/record.ts";
 import { SETTINGS, SUMS, TOTALS } from "../../compiler/kernels/settings-and-totals.ts";
 import { type Action, COMMANDS } from "./commands.ts";
 import { denseWork } from "./dense-work.ts";
-import type { Places, Segment } from "./plan.ts";
+import type { Places, Segment } from "./places.ts";
 
 export interface Tables {
   /** Where the words go. */

@@ -5,7 +5,7 @@ import type { CheckedPhase, Entry, Variable } from "../../model/checked.ts";
 import type { PhaseSolution } from "../types.ts";
 import { advanced, type Rates } from "./dormand-prince.ts";
 import { FlatPhase, flatten, type Named } from "./flat-phase.ts";
-import type { Flown } from "./verify.ts";
+import type { Flown } from "./flown.ts";
 
 /** A variable that stays below this share of its typical size is zero but for rounding. */
 const NEGLIGIBLE = 1e-6;

@@ -2,9 +2,9 @@
 import type { Constraint } from "../../model/constraints.ts";
 import { isList } from "../../model/fields.ts";
 import { NO_LIMIT } from "../../model/limits.ts";
+import type { Violation } from "../types.ts";
 import { flatten, type Named } from "./flat-phase.ts";
 import { entriesOf, type FlownPhase, type Scales } from "./flown-phase.ts";
-import type { Violation } from "./verify.ts";
 
 /** A limit below this share of the values that it limits is no measure of them. */
 const NEAR_ZERO = 1e-3;

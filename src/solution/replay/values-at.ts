@@ -3,8 +3,8 @@ import { ModelError } from "../../model/error.ts";
 import { wrongValue } from "../../model/fields.ts";
 import { outputsOf } from "../named-values.ts";
 import type { FlatPhase, Named } from "./flat-phase.ts";
+import type { Flown } from "./flown.ts";
 import { FlownPhase } from "./flown-phase.ts";
-import type { Flown } from "./verify.ts";
 
 /** Times that differ by less than this share of their size are the same time. */
 const ROUNDING = 1e-13;

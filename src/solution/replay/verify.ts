@@ -1,67 +1,13 @@
 /** The open-loop replay of a solution, and what it shows. */
-import type { CheckedPhase, Entry } from "../../model/checked.ts";
-import type { PhaseSolution, Series, Value } from "../types.ts";
+
+import type { PhaseReplay, Series, Value, Verification, Violation } from "../types.ts";
 import { type Named, unflatten } from "./flat-phase.ts";
+import type { Flown } from "./flown.ts";
 import { distances, FlownPhase, largestOf, type Scales, scalesOf } from "./flown-phase.ts";
 import { PathLimits } from "./path-limits.ts";
 import { Pilot } from "./stage-flight.ts";
 import { reported } from "./values-at.ts";
 import { WorstPoints } from "./worst-points.ts";
-
-export { valuesAt } from "./values-at.ts";
-
-/** A trajectory, with the model that it belongs to: `model[i]` describes `phases[i]`. */
-export interface Flown {
-  model: readonly CheckedPhase[];
-  phases: readonly PhaseSolution[];
-  parameters: Record<string, Value>;
-  /** The stage index k of the first node of the first phase; 0 by default. */
-  firstIndex?: number;
-  /** The solver's scales, which tell a state that is small from one that is zero. */
-  typicalSizes?: ReadonlyMap<Entry, number>;
-}
-
-/** The worst point, along the replay, of one scalar of a path constraint or of a state's bounds. */
-export interface Violation {
-  /** An index into the solution's phases. */
-  phase: number;
-  kind: "constraint" | "bound";
-  /** Of the constraint or the state, as `name` or `name[i]`. */
-  name: string;
-  side: "min" | "max";
-  /** Whether the constraint may be violated at a price. */
-  soft: boolean;
-  time: number;
-  value: number;
-  limit: number;
-  /** How far the value is beyond the limit, in the model's units. */
-  excess: number;
-  /** `excess` over the size of the limit; for a limit at or near 0, over a typical size of the value. */
-  share: number;
-}
-
-export interface PhaseReplay {
-  /** Of the samples, which include the nodes. They end early if the replay does. */
-  time: number[];
-  /** States, controls and outputs at those times. */
-  values: Record<string, Series>;
-  /** For each stage, the scaled distance from its last node when it is flown from its first. */
-  stageErrors: number[];
-}
-
-export interface Verification {
-  /** The largest distance of the replay from a node, over the state's scale. Infinite if the replay ends early. */
-  error: number;
-  /** The same for each state. */
-  byState: Record<string, number>;
-  /** The largest of the stages' own errors. If it is small and `error` is not, the system is unstable. */
-  stageError: number;
-  /** Each limit that the replay passes, with the largest share first. */
-  violations: Violation[];
-  phases: PhaseReplay[];
-  /** Present if the replay could not reach the end. */
-  stopped?: { phase: number; time: number; reason: "not-finite" | "step-limit" };
-}
 
 /** In a phase of more stages than this, the nodes alone are enough to draw. */
 const MOST_STAGES_DRAWN_INSIDE = 1000;

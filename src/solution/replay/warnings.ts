@@ -1,8 +1,8 @@
 /** Sentences for a replay that disagrees with its solution. */
 import { flownOf } from "../solution.ts";
-import type { Solution } from "../types.ts";
+import type { Solution, Verification, Violation } from "../types.ts";
 import { counted, shortNumber } from "../wording.ts";
-import type { Flown, Verification, Violation } from "./verify.ts";
+import type { Flown } from "./flown.ts";
 
 /** Less than these would not show in a plot. */
 const NOTABLE = { error: 1e-3, share: 5e-3 };

@@ -1,8 +1,8 @@
 /** Keeps the worst point of each limit along a replay. */
 
+import type { Violation } from "../types.ts";
 import { excessOf, type PathLimits } from "./path-limits.ts";
 import type { StageFlight } from "./stage-flight.ts";
-import type { Violation } from "./verify.ts";
 
 /** The solver itself leaves violations of nearly this share. */
 const LEAST_SHARE = 1e-7;

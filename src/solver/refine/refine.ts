@@ -6,7 +6,7 @@ import { UNSTABLE } from "../../solution/replay/warnings.ts";
 import type { Trajectory } from "../../solution/solution.ts";
 import type { Solution, Stats, StoredSolution } from "../../solution/types.ts";
 import { counted, listed } from "../../solution/wording.ts";
-import type { CompiledSolver } from "../solver.ts";
+import type { CompiledSolver } from "../compiled-solver.ts";
 import { type Assessment, assess, keepsGrid } from "./assessment.ts";
 import { goalOf, type RefineGoal } from "./options.ts";
 import { regrid } from "./regrid.ts";

@@ -1,5 +1,5 @@
 import type { Grid } from "../../compiler/transcribe/staging.ts";
-import { valuesAt } from "../../solution/replay/verify.ts";
+import { valuesAt } from "../../solution/replay/values-at.ts";
 import { flownOf, type Trajectory } from "../../solution/solution.ts";
 import { FORMAT, VERSION } from "../../solution/stored-form.ts";
 import type { PhaseSolution, Series, StoredSolution } from "../../solution/types.ts";

@@ -2,7 +2,7 @@
 import type { Guide } from "../../guidance/types.ts";
 import { ModelError } from "../../model/error.ts";
 import type { Named } from "../../solution/replay/flat-phase.ts";
-import type { Flown } from "../../solution/replay/verify.ts";
+import type { Flown } from "../../solution/replay/flown.ts";
 import { flownOf } from "../../solution/solution.ts";
 import { Command } from "./command.ts";
 import type { CheckedFlight } from "./declare.ts";

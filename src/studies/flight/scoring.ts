@@ -1,10 +1,10 @@
 /** Holds the true trajectory to the guidance model's costs, limits and targets. */
 import type { CheckedPhase } from "../../model/checked.ts";
 import { flatten, type Named } from "../../solution/replay/flat-phase.ts";
+import type { Flown } from "../../solution/replay/flown.ts";
 import { FlownPhase, scalesOf } from "../../solution/replay/flown-phase.ts";
 import { addReadings, excessOf, PathLimits, type Reading } from "../../solution/replay/path-limits.ts";
-import type { Flown, Violation } from "../../solution/replay/verify.ts";
-import type { Value } from "../../solution/types.ts";
+import type { Value, Violation } from "../../solution/types.ts";
 import type { Observer } from "./vehicle.ts";
 
 /** A smaller share is the solver's tolerance, and no violation. */

@@ -1,7 +1,8 @@
 /** From a checked flight to its result. */
 import type { GuidanceOptions } from "../../guidance/types.ts";
 import { counted, shortNumber } from "../../solution/wording.ts";
-import { compile, type Solver } from "../../solver/solver.ts";
+import type { Solver } from "../../solver/compiled-solver.ts";
+import { compile } from "../../solver/solver.ts";
 import { ClosedLoop, type Ending } from "./closed-loop.ts";
 import type { CheckedFlight } from "./declare.ts";
 import { quantile } from "./quantile.ts";

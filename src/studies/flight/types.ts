@@ -4,8 +4,7 @@ import type { CompileOptions } from "../../engine/options.ts";
 import type { GuidanceOptions, GuidanceStatus } from "../../guidance/types.ts";
 import type { Quantity } from "../../model/constraints.ts";
 import type { Model } from "../../model/types.ts";
-import type { Violation } from "../../solution/replay/verify.ts";
-import type { PhaseSolution, Value } from "../../solution/types.ts";
+import type { PhaseSolution, Value, Violation } from "../../solution/types.ts";
 
 /** By name. One number serves every entry of a vector, and `null` in an array keeps that entry. */
 export type Overrides = Record<string, number | readonly (number | null)[]>;

@@ -1,6 +1,6 @@
 /** Times one solver's solves and QPs. A machine's speed drifts, so each sample is set against a serial one just before it. */
 import { Damping } from "../../methods/steps/damping.ts";
-import type { CompiledSolver } from "../../solver/solver.ts";
+import type { CompiledSolver } from "../../solver/compiled-solver.ts";
 import { criticalPath, type Recording, typicalOf } from "./critical-path.ts";
 import { Recorder } from "./recorder.ts";
 import { type Benchmark, type Split, splitOf, type Timing, totalOf } from "./results.ts";

@@ -1,6 +1,7 @@
 import { ModelError, phase, problem, solve } from "apsis";
 import { expect, test } from "vitest";
-import { valuesAt, verify } from "../../../src/solution/replay/verify.ts";
+import { valuesAt } from "../../../src/solution/replay/values-at.ts";
+import { verify } from "../../../src/solution/replay/verify.ts";
 import { flownOf } from "../../../src/solution/solution.ts";
 
 const slide = (hold) =>

@@ -1,6 +1,5 @@
 /** What the methods without a barrier do around their steps: the endings, the scales, saddle points and recovery. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
-import type { Beginning } from "../../methods.ts";
 import type { Rest } from "../../scaling/rescaling.ts";
 import { MOST_RESTARTS } from "../barrier-loop.ts";
 import type { FlatProgram } from "../flat/flat-program.ts";
@@ -8,6 +7,7 @@ import { addScaled } from "../flat/vectors.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER, pushInside } from "../inside-bounds.ts";
 import { JamWatch } from "../progress-watch.ts";
 import { Restoration } from "../restoration.ts";
+import type { Beginning } from "../run.ts";
 import { isFinitePoint, type Run, type Status } from "../run.ts";
 import { FLAT, negativeCurvature } from "../saddle.ts";
 import { USUAL_DELTA } from "./quadratic-program.ts";

@@ -4,12 +4,13 @@ import { ModelError } from "../../error.ts";
 import { shown, wrongValue } from "../../fields.ts";
 import { type Table, tableOnGrid } from "../table.ts";
 import { type Columns, columnsOfAll, columnsOfOne } from "./columns.ts";
+import { findSheet } from "./find-sheet.ts";
 import { gridOf } from "./grid.ts";
 import { namesOf } from "./headings.ts";
 import { type Cell, decimalMarkOf } from "./numbers.ts";
 import { checkOptions, type ReadTableOptions, type TableFileOptions } from "./options.ts";
 import { splitRows } from "./rows.ts";
-import { findSheet, type Sheet } from "./sheet.ts";
+import type { Sheet } from "./sheet.ts";
 import { readText } from "./text.ts";
 
 /**

@@ -1,0 +1,13 @@
+import type { CheckedPhase, Entry } from "../../model/checked.ts";
+import type { PhaseSolution, Value } from "../types.ts";
+
+/** A trajectory, with the model that it belongs to: `model[i]` describes `phases[i]`. */
+export interface Flown {
+  model: readonly CheckedPhase[];
+  phases: readonly PhaseSolution[];
+  parameters: Record<string, Value>;
+  /** The stage index k of the first node of the first phase; 0 by default. */
+  firstIndex?: number;
+  /** The solver's scales, which tell a state that is small from one that is zero. */
+  typicalSizes?: ReadonlyMap<Entry, number>;
+}
