@@ -1,7 +1,9 @@
 /** The factorization of one stage as in `src/compiler/kernels/riccati.ts`, by loops: for large stages, and soft dynamics. */
+
 import { addScaled, clear, copy, Doubles, dot, doublesAt, packed, triangle } from "./doubles";
+import { SMALLEST_PIVOT } from "./layout";
 import { addTiledProduct } from "./product";
-import { Entry, Partition, problem, SMALLEST_PIVOT, Sweeps, valueOfEntry } from "./tables";
+import { Entry, Partition, problem, Sweeps, valueOfEntry } from "./tables";
 
 const ENTRY_BYTES = offsetof<Entry>();
 

@@ -2,11 +2,10 @@
  * How threads share a command. Each has a desk in shared memory, where the caller leaves a run of tasks. A thread takes
  * its own from one end of the run, and then its neighbour's from the other, so a pair meets wherever their speeds say.
  */
+import { CACHE_GAP } from "./layout";
 import { commandAt, problem } from "./tables";
 import { firstTask, runTask } from "./tasks";
 
-/** Words that different threads write are two cache lines apart. */
-const DESK_BYTES: usize = 128;
 /** At a desk: the first task and the end, as one 64-bit word; and a word that changes to wake the desk's thread. */
 const TASKS = 0;
 const BELL = 8;
@@ -24,7 +23,7 @@ let threads = 1;
 let idling: f64 = 2;
 
 function deskOf(thread: i32): usize {
-  return problem.mailbox + (1 + thread) * DESK_BYTES;
+  return problem.mailbox + (1 + thread) * CACHE_GAP;
 }
 
 /** The first of the partitions that a thread owns, if so many share them. */

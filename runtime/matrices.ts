@@ -1,6 +1,7 @@
 /** Small dense algebra, in place. Matrices are row-major, with rows `n` apart. */
+
 import { addScaled, clear, copy, Doubles, dot } from "./doubles";
-import { SMALLEST_PIVOT } from "./tables";
+import { SMALLEST_PIVOT } from "./layout";
 
 /** C = AB, where A is rows × depth. */
 export function setProduct(n: i32, C: Doubles, A: Doubles, B: Doubles, rows: i32, columns: i32, depth: i32): void {

@@ -1,4 +1,5 @@
 import { Doubles } from "./doubles";
+import { TILE } from "./layout";
 
 function plus(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
@@ -22,8 +23,8 @@ export function addTiledProduct(
   if (!depth) return;
   const stride: usize = width << 3;
   const aStride: usize = aWidth << 3;
-  for (let row = 0; row < rows; row += 4) {
-    for (let column = 0, end = lowerOnly ? row + 4 : columns; column < end; column += 4) {
+  for (let row = 0; row < rows; row += TILE) {
+    for (let column = 0, end = lowerOnly ? row + TILE : columns; column < end; column += TILE) {
       const c0 = C.from(row * width + column).address;
       const c1 = c0 + stride;
       const c2 = c1 + stride;

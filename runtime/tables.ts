@@ -151,9 +151,6 @@ export class Problem {
   totals: Doubles;
 }
 
-/** A pivot must exceed this share of the diagonal entry that it came from, as in the generated sweeps. */
-export const SMALLEST_PIVOT: f64 = 1e-15;
-
 export let problem: Problem = changetype<Problem>(0);
 
 /** Points this instance at its problem. */

@@ -1,9 +1,10 @@
 import { Doubles } from "./doubles";
+import { NODE_VECTORS, NODE_WORDS } from "./layout";
 import { problem } from "./tables";
 
 /**
  * A run of stages reduced to one: from the state x it costs ½xᵀPx + pᵀx, and it ends at Tx + e − Sν for the costate ν.
- * These boundary blocks are all that processors exchange. They follow two doubles' room for the words.
+ * These boundary blocks are all that processors exchange. They follow the words.
  */
 @unmanaged
 export class TreeNode {
@@ -17,7 +18,7 @@ export class TreeNode {
   isAbandoned: bool;
 
   get p(): Doubles {
-    return changetype<Doubles>(this).from(2);
+    return changetype<Doubles>(this).from(NODE_WORDS);
   }
 
   get e(): Doubles {
@@ -42,7 +43,7 @@ export class TreeNode {
   }
 
   private matrix(index: i32): Doubles {
-    return this.p.from(problem.widest * (2 + index * problem.widest));
+    return this.p.from(problem.widest * (NODE_VECTORS + index * problem.widest));
   }
 }
 

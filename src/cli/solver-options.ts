@@ -16,17 +16,22 @@ export interface SolverFlags {
   initial?: Assignments;
 }
 
-export function withSolverOptions(command: Command): Command {
+/** All but the sizes, which `apsis bench` takes as lists. */
+export function withMethodOptions(command: Command): Command {
   return command
     .option("--set <name=value>", "set a fixed parameter; a vector is name=1,2,3 (may be repeated)", assignment)
     .option("--initial <name=value>", "set a pinned initial state (may be repeated)", assignment)
-    .option("--stages <n>", "stages in every phase, or in each: 20,40,20", counts)
-    .option("--threads <n>", "threads that share the work (default: by size and cores)", count)
-    .option("--partitions <n>", "fixes the result to the bit on any number of threads", count)
     .option("--method <name>", "augmented-lagrangian (default), interior-point, sqp, …")
     .option("--hessian <name>", "exact, bfgs, sr1, gauss-newton or structured-secant")
     .option("--tolerance <x>", "of the scaled first-order conditions (default: 1e-8)", fraction)
     .option("--max-iterations <n>", "stop there with the best point (default: 1000)", wholeNumber);
+}
+
+export function withSolverOptions(command: Command): Command {
+  return withMethodOptions(command)
+    .option("--stages <n>", "stages in every phase, or in each: 20,40,20", counts)
+    .option("--threads <n>", "threads that share the work (default: by size and cores)", count)
+    .option("--partitions <n>", "fixes the result to the bit on any number of threads", count);
 }
 
 export function compileOptionsOf(flags: SolverFlags): CompileOptions {

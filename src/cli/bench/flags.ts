@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { assignment, collected, count, fraction, milliseconds, wholeNumber } from "../arguments.ts";
-import type { SolverFlags } from "../solver-options.ts";
+import { collected, count, milliseconds } from "../arguments.ts";
+import { type SolverFlags, withMethodOptions } from "../solver-options.ts";
 
 export interface BenchFlags extends Omit<SolverFlags, "stages" | "threads" | "partitions"> {
   stages?: number[];
@@ -21,19 +21,14 @@ marked so. Run it on a machine that is otherwise idle.`;
 const list = (text: string): number[] => [...new Set(text.split(",").map(count))];
 
 export function addBench(program: Command): Command {
-  return program
+  const command = program
     .command("bench")
     .description("time a model against thread count and stage count")
     .argument("<model>", "a .ts, .mts, .js or .mjs file whose default export is a phase or a problem")
     .option("--stages <list>", "stages in every phase (default: 1, 4 and 16 times the model's)", list)
     .option("--threads <list>", "besides the serial run (default: 2,4,8,16,32,64 and the cores)", list)
-    .option("--budget <time>", "how long to repeat each solve (default: 250ms)", milliseconds)
-    .option("--set <name=value>", "set a fixed parameter (may be repeated)", assignment)
-    .option("--initial <name=value>", "set a pinned initial state (may be repeated)", assignment)
-    .option("--method <name>", "as for solve")
-    .option("--hessian <name>", "as for solve")
-    .option("--tolerance <x>", "as for solve", fraction)
-    .option("--max-iterations <n>", "as for solve", wholeNumber)
+    .option("--budget <time>", "how long to repeat each solve (default: 250ms)", milliseconds);
+  return withMethodOptions(command)
     .option("--out <file>", "write the .json figures or an .svg plot (may be repeated)", collected)
     .option("--json", "print the figures as JSON and nothing else")
     .addHelpText("after", HELP);

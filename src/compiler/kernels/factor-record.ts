@@ -36,6 +36,3 @@ export function allocateCarry(scratch: Allocator, widest: number) {
 }
 
 export type Carry = ReturnType<typeof allocateCarry>;
-
-/** A pivot must exceed this share of the diagonal entry that it came from; below it, only rounding is left. */
-export const SMALLEST_PIVOT = 1e-15;

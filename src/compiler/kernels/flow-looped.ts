@@ -1,4 +1,6 @@
 /** A flow as loops over substeps and columns, so that its code grows only with the rate function. For large models. */
+
+import { TILE } from "../../../runtime/layout.ts";
 import type { Node } from "../graph/graph.ts";
 import { combination, nodesOf, times, withNodes } from "../graph/sparse.ts";
 import type { Flow } from "../graph/stage.ts";
@@ -9,7 +11,7 @@ import { KERNEL_SIGNATURE } from "./emit.ts";
 import { flowPattern } from "./flow-pattern.ts";
 import { OWN_POINTERS, repeat, shifted } from "./loops.ts";
 import { Allocator, FIRST, type Field, part, roundUp, SCRATCH, SECOND } from "./memory.ts";
-import { laneProduct, TILE } from "./product.ts";
+import { laneProduct } from "./product.ts";
 import { type Code, control, i32, local } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
 import type { Kernel, Workshop } from "./workshop.ts";

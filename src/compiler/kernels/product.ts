@@ -1,11 +1,9 @@
 /** The dense kernel of large flows: C += AᵀB on row-major matrices, in tiles of four rows by two slots held in registers. */
+import { TILE } from "../../../runtime/layout.ts";
 import { times } from "../graph/sparse.ts";
 import { countDown, shifted } from "./loops.ts";
 import { type Code, control, f64x2, I32, i32, local, V128, v128 } from "./wasm/instructions.ts";
 import { type ModuleBuilder, SLOT } from "./wasm/module.ts";
-
-/** Rows and columns are rounded up to a multiple of this; the extra entries of C receive rubbish. */
-export const TILE = 4;
 
 /** The parameters. Addresses and row strides are in bytes, and DEPTH is at least 1. LOWER_ONLY skips tiles above the diagonal. */
 const [C, C_STRIDE, A, A_STRIDE, B, B_STRIDE, ROWS, COLUMNS, DEPTH, LOWER_ONLY] = times(10, (i) => i);

@@ -1,16 +1,11 @@
 /** One stage of the Riccati sweep, written out for the stage's sizes and sparsity. spec/stage-halving.md has the algebra. */
+
+import { SMALLEST_PIVOT } from "../../../runtime/layout.ts";
 import type { Term } from "../graph/derivatives.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { multiply, rowsOf, times, transposed } from "../graph/sparse.ts";
 import type { Block } from "./block.ts";
-import {
-  allocateHeader,
-  type Carry,
-  type FactorRecord,
-  factorRecord,
-  packed,
-  SMALLEST_PIVOT,
-} from "./factor-record.ts";
+import { allocateHeader, type Carry, type FactorRecord, factorRecord, packed } from "./factor-record.ts";
 import { Allocator, DOUBLE, type Field, part, SECOND } from "./memory.ts";
 import type { KindLayout } from "./record.ts";
 import { SPREAD, SWAP } from "./shuffle.ts";

@@ -1,13 +1,13 @@
 /** The default method. spec/method.md states it. */
 
-import { MethodLoop } from "../steps/barrier-loop.ts";
+import { BarrierLoop } from "../steps/barrier-loop.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
 import { Penalty } from "./outer-loop.ts";
 
 /** Subproblems solved in a row with no fall in the violation, though δ fell a hundredfold each time. */
 const MOST_STALLS = 4;
 
-class AugmentedLagrangian extends MethodLoop<Penalty> {
+class AugmentedLagrangian extends BarrierLoop<Penalty> {
   protected iterate(): Status | undefined {
     const { run, subproblem: penalty, search } = this;
     const { program } = run;

@@ -1,6 +1,6 @@
 /** A primal-dual barrier method with a filter line search. spec/interior-point.md states it. */
 
-import { MethodLoop } from "../steps/barrier-loop.ts";
+import { BarrierLoop } from "../steps/barrier-loop.ts";
 import { BarrierProblem } from "../steps/barrier-problem.ts";
 import type { CurvedSearch } from "../steps/curved-search.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
@@ -9,7 +9,7 @@ import { FilterSearch } from "./filter-search.ts";
 /** δ falls when a full step would leave more than this share of the rows' residuals. */
 const ROW_SHARE = 0.1;
 
-class InteriorPoint extends MethodLoop<BarrierProblem> {
+class InteriorPoint extends BarrierLoop<BarrierProblem> {
   protected iterate(): Status | undefined {
     const { run, subproblem, search } = this;
     const { program } = run;

@@ -1,13 +1,13 @@
 /** Engersbach and Gruver's method, with every iterate feasible. spec/projection-restoration.md states it. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
-import { MethodLoop } from "../steps/barrier-loop.ts";
+import { BarrierLoop } from "../steps/barrier-loop.ts";
 import { BarrierProblem } from "../steps/barrier-problem.ts";
 import type { CurvedSearch } from "../steps/curved-search.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
 import { restoreFromAfar } from "./feasible-start.ts";
 import { FEASIBLE, RestoringSearch } from "./projection-search.ts";
 
-class ProjectionRestoration extends MethodLoop<BarrierProblem> {
+class ProjectionRestoration extends BarrierLoop<BarrierProblem> {
   /** The count of iterations when the last restoration from afar ended. */
   private restoredAt = -1;
 

@@ -1,19 +1,15 @@
-/** What the methods with a barrier do around their steps: the endings, the scales, saddle points and recovery. */
+/** The outline of the methods with a barrier, whose iterate stays in the records. */
+
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
-import type { Rest } from "../scaling/rescaling.ts";
 import { CurvedSearch } from "./curved-search.ts";
 import type { Merit } from "./merit.ts";
-import { JamWatch } from "./progress-watch.ts";
-import { Restoration } from "./restoration.ts";
-import type { Beginning } from "./run.ts";
-import { isFinitePoint, type Run, type Status } from "./run.ts";
+import { MethodLoop } from "./method-loop.ts";
+import type { Beginning, Run, Status } from "./run.ts";
 import { mayBeSaddle, negativeCurvature, undampedLeap } from "./saddle.ts";
 
 /** μ after a restoration or a saddle point, where the active bounds are no longer known. */
 const FRESH_BARRIER = 1e-2;
 const MOST_BLOCKED = 4;
-/** New starts from a feasible point at which no step helps. */
-export const MOST_RESTARTS = 2;
 
 /** A warm step that is this many times longer than its bounds allow raises μ to within this range. */
 const WARM = { blocked: 10, least: 1e-4, most: 1e-3 };
@@ -31,48 +27,20 @@ export interface Subproblem {
   weighFor(step: Totals): void;
 }
 
-export abstract class MethodLoop<Posed extends Subproblem> {
-  protected readonly watch: JamWatch;
+export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
   protected search: CurvedSearch;
-  protected now: Totals;
   /** Whether the multipliers are still placeholders, which say nothing about how well the subproblem is solved. */
   protected isFresh: boolean;
-  private readonly restoration: Restoration;
-  private restarts = 0;
 
   constructor(
-    protected readonly run: Run,
-    protected readonly beginning: Beginning,
+    run: Run,
+    beginning: Beginning,
     protected readonly subproblem: Posed,
   ) {
-    this.restoration = new Restoration(run);
-    this.watch = new JamWatch(run);
+    super(run, beginning);
     this.search = this.newSearch();
     this.isFresh = !beginning.isWarm;
-    this.now = run.program.linearize();
   }
-
-  solve(): Status {
-    const { run, subproblem } = this;
-    if (!isFinitePoint(this.now)) return "evaluation-error";
-    for (let ending: Status | undefined; ; ) {
-      while (this.keepScales(this.rest) && this.rest === "ended");
-      const { now, search } = this;
-      const limit = run.visit(now, {
-        stage: "optimizing",
-        barrier: subproblem.barrier,
-        damping: search.damping.value,
-        stepLength: search.length,
-      });
-      if (run.error(now) <= run.limits.tolerance) ending = this.leaveSaddle(limit);
-      else if (run.rescaling.hasRunAway(now)) ending = "unbounded";
-      else ending = limit ?? this.iterate();
-      if (ending) return ending;
-    }
-  }
-
-  /** One step, or a change of subproblem. Undefined unless that ends the solve. */
-  protected abstract iterate(): Status | undefined;
 
   /** A search with no history. The constructor calls it, before a subclass has fields of its own. */
   protected newSearch(): CurvedSearch {
@@ -112,25 +80,32 @@ export abstract class MethodLoop<Posed extends Subproblem> {
     return run.program.newtonStep(true);
   }
 
-  private keepScales(rest: Rest): boolean {
-    const { run, subproblem } = this;
-    const factor = this.beginning.settlesForMiss ? undefined : run.rescaling.adapt(this.now, rest);
-    if (!factor) return false;
-    subproblem.setBarrier(subproblem.barrier * Math.max(factor, 1));
+  protected linearize(): Totals {
+    this.now = this.run.program.linearize();
+    return this.now;
+  }
+
+  protected visit(): Status | undefined {
+    const { search } = this;
+    return this.run.visit(this.now, {
+      stage: "optimizing",
+      barrier: this.subproblem.barrier,
+      damping: search.damping.value,
+      stepLength: search.length,
+    });
+  }
+
+  protected get isSettled(): boolean {
+    return !this.isFresh && this.subproblem.isSolved(this.now, this.search.wasNewton);
+  }
+
+  protected rescaled(factor: number): void {
+    this.subproblem.setBarrier(this.subproblem.barrier * Math.max(factor, 1));
     this.search.forget();
-    this.watch.forget();
-    this.now = run.program.linearize();
-    return true;
   }
 
-  private get rest(): Rest {
-    const { run, now } = this;
-    if (run.error(now) <= run.limits.tolerance) return "ended";
-    return !this.isFresh && this.subproblem.isSolved(now, this.search.wasNewton) ? "settled" : "moving";
-  }
-
-  /** The first-order conditions hold. That is the end, unless the objective curves down, or a scale hides its slope. */
-  private leaveSaddle(limit: Status | undefined): Status | undefined {
+  /** The objective may curve down here, or a scale may hide its slope. */
+  protected leaveSaddle(limit: Status | undefined): Status | undefined {
     const { run, search, subproblem, now } = this;
     const mayHideSlope = !this.beginning.isWarm && (search.length === 0 || search.damping.value > 0);
     const along = (direction: Totals | undefined, leastGain: number): Totals | undefined => {
@@ -151,21 +126,9 @@ export abstract class MethodLoop<Posed extends Subproblem> {
     return undefined;
   }
 
-  /** No step helps: restores feasibility if that is what is lacking, and begins again with new multipliers. */
-  protected recover(): Status | undefined {
-    const { run, subproblem } = this;
-    if (run.rescaling.hasRunAway(this.now, true)) return "unbounded";
-    if (!isFinitePoint(run.program.linearize())) return "stalled";
-    this.keepScales("ended");
-    const isFeasible = this.now.violation <= run.limits.tolerance;
-    if (isFeasible && this.restarts++ >= MOST_RESTARTS) return "stalled";
-    const ending = isFeasible ? undefined : this.restoration.restore(this.now);
-    if (ending) return ending;
-    subproblem.restart(Math.max(subproblem.barrier, FRESH_BARRIER));
+  protected restart(): void {
+    this.subproblem.restart(Math.max(this.subproblem.barrier, FRESH_BARRIER));
     this.search = this.newSearch();
-    this.watch.forget();
     this.isFresh = true;
-    this.now = run.program.linearize();
-    return undefined;
   }
 }

@@ -11,7 +11,7 @@ const WILD_DAMPING = 1e6;
 const [LONG_WINDOW, LEAST_FALL] = [50, 1e-5];
 
 /** Notices when a method has stopped making progress, which is the time for restoration or a new start. */
-export class JamWatch {
+export class ProgressWatch {
   private violations: number[] = [];
   private mark = { error: Infinity, objective: Infinity, age: 0 };
 

@@ -1,5 +1,5 @@
+import { TILE } from "../../../runtime/layout.ts";
 import { DOUBLE, roundUp } from "../../compiler/kernels/memory.ts";
-import { TILE } from "../../compiler/kernels/product.ts";
 import type { Sizes } from "../../compiler/kernels/record.ts";
 
 /** The solving sweeps use the first rows for their vectors. */

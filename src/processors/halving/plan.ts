@@ -1,5 +1,13 @@
 /** Cuts the stages into partitions, and gives everything its place in memory. A plan is plain data. */
 
+import {
+  CACHE_GAP,
+  NODE_MATRICES,
+  NODE_VECTORS,
+  NODE_WORDS,
+  TREE_WORK_MATRICES,
+  TREE_WORK_VECTORS,
+} from "../../../runtime/layout.ts";
 import type { ModuleLayout } from "../../compiler/kernels/build.ts";
 import { factorRecord, headerBytes } from "../../compiler/kernels/factor-record.ts";
 import { DOUBLE, roundUp } from "../../compiler/kernels/memory.ts";
@@ -20,8 +28,6 @@ const LONGEST_SEGMENT = 64;
 const SEGMENTS_IN_A_PARTITION = 12;
 /** The operations that make up for handing out a segment, and for adding its totals. */
 const LEAST_SEGMENT_WORK = 5e4;
-/** Two cache lines, since they are fetched in pairs: no two threads write within this many bytes of each other. */
-const CACHE_GAP = 128;
 
 /**
  * Tracking an end of n states makes a partition's sweeps this much slower, so the last, which has none, is that much
@@ -47,8 +53,8 @@ export function makePlan(
   const evenCuts = balancedCuts(runs, work, count, 1);
   const wantedWork = Math.max(workOf(runs, work) / (count * SEGMENTS_IN_A_PARTITION), LEAST_SEGMENT_WORK);
   const lengths = work.map((own) => Math.min(LONGEST_SEGMENT, count > 1 ? roundUp(wantedWork / own, 2) : Infinity));
-  // A leaf for each partition, and a node for each boundary: two doubles' room for words, two vectors and four matrices.
-  const nodeBytes = roundUp((2 + 2 * n + 4 * n * n) * DOUBLE, CACHE_GAP);
+  // A leaf for each partition, and a node for each boundary.
+  const nodeBytes = roundUp((NODE_WORDS + NODE_VECTORS * n + NODE_MATRICES * n * n) * DOUBLE, CACHE_GAP);
   const shared = {
     start: take(startBytes(n)),
     totals: take(TOTALS.length * DOUBLE),
@@ -64,7 +70,7 @@ export function makePlan(
       scratch: take(layout.scratchBytes),
       header: take(headerBytes(n, tracked)),
       work: take(Math.max(...kinds.map((kind) => denseWork(layout.kinds[kind].sizes, tracked).bytes))),
-      treeWork: take((8 * n + 3 * n * n) * DOUBLE),
+      treeWork: take((TREE_WORK_VECTORS * n + TREE_WORK_MATRICES * n * n) * DOUBLE),
     };
     const totals = pieces.map(() => take(TOTALS.length * DOUBLE));
     const records = pieces.map(({ kind, count }) => take(Math.ceil(count / 2) * layout.kinds[kind].recordBytes));

@@ -1,12 +1,9 @@
-/** What the methods without a barrier do around their steps: the endings, the scales, saddle points and recovery. */
+/** The outline of the methods without a barrier, whose iterate is in flat vectors. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
-import type { Rest } from "../../scaling/rescaling.ts";
-import { MOST_RESTARTS } from "../barrier-loop.ts";
 import type { FlatProgram } from "../flat/flat-program.ts";
 import { addScaled } from "../flat/vectors.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER, pushInside } from "../inside-bounds.ts";
-import { JamWatch } from "../progress-watch.ts";
-import { Restoration } from "../restoration.ts";
+import { MethodLoop } from "../method-loop.ts";
 import type { Beginning } from "../run.ts";
 import { isFinitePoint, type Run, type Status } from "../run.ts";
 import { FLAT, negativeCurvature } from "../saddle.ts";
@@ -22,44 +19,27 @@ const RESTORATION_MARGIN = 1e-3;
 const SETTLED = 1e-3;
 const RETREAT = { share: 0.1, times: 10 };
 
-export abstract class ActiveSetLoop<Flat extends FlatProgram> {
+export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop {
   protected readonly stepper: Stepper;
-  protected now!: Totals;
-  private readonly watch: JamWatch;
-  private readonly restoration: Restoration;
-  private restarts = 0;
   private elastic = { steps: 0, violation: Infinity };
 
   constructor(
-    protected readonly run: Run,
-    private readonly beginning: Beginning,
+    run: Run,
+    beginning: Beginning,
     protected readonly flat: Flat,
   ) {
+    super(run, beginning);
     this.stepper = new Stepper(flat);
-    this.watch = new JamWatch(run);
-    this.restoration = new Restoration(run);
   }
 
-  solve(): Status {
-    const { run, flat, stepper } = this;
+  override solve(): Status {
     this.resume();
-    if (this.beginning.isWarm) adoptActiveBounds(flat, stepper.sides);
-    else stepper.restart();
-    if (!isFinitePoint(this.linearize())) return "evaluation-error";
-    for (let ending: Status | undefined; ; ) {
-      while (this.keepScales(this.rest) && this.rest === "ended");
-      const figures = { barrier: 0, damping: stepper.damping, stepLength: stepper.length };
-      const limit = flat.visit(run, this.now, { stage: "optimizing", ...figures });
-      if (run.error(this.now) <= run.limits.tolerance) ending = this.leaveSaddle(limit);
-      else if (run.rescaling.hasRunAway(this.now)) ending = "unbounded";
-      else ending = limit ?? this.iterate();
-      run.barrier = ON_BOUNDS_BARRIER;
-      if (ending) return ending;
-    }
+    if (this.beginning.isWarm) adoptActiveBounds(this.flat, this.stepper.sides);
+    else this.stepper.restart();
+    const ending = super.solve();
+    this.run.barrier = ON_BOUNDS_BARRIER;
+    return ending;
   }
-
-  /** One step. Undefined unless that ends the solve. */
-  protected abstract iterate(): Status | undefined;
 
   /** The scales or the iterate have changed from outside. */
   protected abstract forget(): void;
@@ -89,25 +69,24 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> {
     return ++this.elastic.steps <= MOST_ELASTIC && !this.watch.isJammed(this.now, stepper.length, stepper.damping);
   }
 
-  /** No step helps: restores feasibility if that is what is lacking, and begins again with no multipliers. */
-  protected recover(): Status | undefined {
-    const { run, flat, stepper } = this;
-    if (!isFinitePoint(this.linearize())) return "stalled";
-    if (run.program.isLate) return "time-limit";
-    if (run.rescaling.hasRunAway(this.now, true)) return "unbounded";
-    this.keepScales("ended");
-    if (this.now.violation > run.limits.tolerance) {
-      for (const what of ["unknowns", "slacks"] as const) pushInside(run.program, what, RESTORATION_MARGIN);
-      const ending = this.restoration.restore(run.program.linearize());
-      if (ending) return ending;
-      this.resume();
-    } else if (this.restarts++ >= MOST_RESTARTS) return "stalled";
-    flat.y.fill(0);
-    stepper.restart();
+  protected visit(): Status | undefined {
+    const { damping, length } = this.stepper;
+    return this.flat.visit(this.run, this.now, { stage: "optimizing", barrier: 0, damping, stepLength: length });
+  }
+
+  protected override restoreFeasibility(): Status | undefined {
+    const { program } = this.run;
+    for (const what of ["unknowns", "slacks"] as const) pushInside(program, what, RESTORATION_MARGIN);
+    const ending = this.restoration.restore(program.linearize());
+    if (!ending) this.resume();
+    return ending;
+  }
+
+  protected restart(): void {
+    this.flat.y.fill(0);
+    this.stepper.restart();
     this.elastic.violation = Infinity;
-    this.watch.forget();
     this.forget();
-    return isFinitePoint(this.linearize()) ? undefined : "stalled";
   }
 
   /** Takes the iterate from the records, and undoes what a barrier method may have set. */
@@ -117,25 +96,20 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> {
     this.flat.load();
   }
 
-  private get rest(): Rest {
-    const error = this.run.error(this.now);
-    return error <= this.run.limits.tolerance ? "ended" : error <= SETTLED ? "settled" : "moving";
+  protected get isSettled(): boolean {
+    return this.run.error(this.now) <= SETTLED;
   }
 
-  private keepScales(rest: Rest): boolean {
-    const { run, flat, stepper } = this;
-    if (this.beginning.settlesForMiss || !run.rescaling.adapt(this.now, rest)) return false;
+  protected rescaled(): void {
+    const { flat, stepper } = this;
     flat.load();
     stepper.qp.estimates.set(flat.y);
     stepper.search.forget();
-    this.watch.forget();
     this.forget();
-    this.linearize();
-    return true;
   }
 
-  /** The first-order conditions hold. That is the end, unless the objective curves down along the constraints. */
-  private leaveSaddle(limit: Status | undefined): Status | undefined {
+  /** The objective may curve down along the constraints. */
+  protected leaveSaddle(limit: Status | undefined): Status | undefined {
     const { run, flat, stepper } = this;
     const { program } = run;
     if (stepper.length > 0 && stepper.damping <= FLAT && !program.approximation) return "optimal";

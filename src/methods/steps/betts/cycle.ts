@@ -1,6 +1,6 @@
 /** The cycle that Betts's two methods share: minimize J, then accelerate. spec/penalty-and-multiplier.md states it. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
-import { MethodLoop } from "../barrier-loop.ts";
+import { BarrierLoop } from "../barrier-loop.ts";
 import type { Status } from "../run.ts";
 import type { PenaltyFunction } from "./penalty-function.ts";
 
@@ -9,7 +9,7 @@ export const GROWTH = 10;
 /** Cycles in a row that fail to halve the violation, after which the constraints may be inconsistent. */
 const MOST_STALLS = 6;
 
-export abstract class BettsCycle extends MethodLoop<PenaltyFunction> {
+export abstract class BettsCycle extends BarrierLoop<PenaltyFunction> {
   /** What λ of the rows is during a minimization. */
   protected abstract readonly rowEstimates: "kept" | "zero";
   private lastViolation = Infinity;
