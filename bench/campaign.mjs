@@ -14,7 +14,6 @@ import { hasRedis, startRedis, startWorker } from "../test/studies/campaign/proc
 import { withoutTimes } from "../test/studies/campaign/support.mjs";
 
 const LANDINGS = fileURLToPath(new URL("../problems/flights/landings.ts", import.meta.url));
-const TARGET = 0.85;
 const SPIN_MS = 1500;
 const SPIN = `
   const { parentPort, workerData } = require("node:worker_threads");
@@ -72,7 +71,7 @@ async function scaling(two) {
   const [alone, together] = [await spin(1), await spin(2)];
   const ideal = together / alone;
   console.log(
-    `Two spinning threads do ${ideal.toFixed(2)} times the work of one. The target is ${100 * TARGET}% of that.`,
+    `Two spinning threads do ${ideal.toFixed(2)} times the work of one. The shares below are of that.`,
   );
   for (const [part, label] of Object.entries({ whole: "whole campaign", late: "second half" })) {
     const gain = (clock) => {

@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { parseArgs } from "node:util";
 import { inRepository, internals } from "./support/internals.mjs";
-import { publish } from "./support/publish.mjs";
+import { DETAILS, publish } from "./support/publish.mjs";
 
 const { figure } = internals;
 
@@ -36,11 +36,6 @@ const bySize = MODELS.flatMap((name) =>
 const byUse = MODELS.map((name) => [name, ...probe("reuse", name, flags.solves).map((size) => size.toFixed(1))]);
 const rounds = byUse[0].slice(1).map((_, i) => figure((i + 1) * Number(flags.solves), 1));
 
-publish(
-  "growth",
-  [
-    [["model", "stages", "iterations", "solve ms", "µs a stage and iteration", "peak MB"], ...bySize],
-    [["MB after this many re-solves", ...rounds], ...byUse],
-  ],
-  { write: flags.write },
-);
+const heading = ["model", "stages", "iterations", "solve ms", "µs a stage and iteration", "peak MB"];
+publish("growth", [[heading, ...bySize]], { write: flags.write });
+publish("reuse", [[["MB after this many re-solves", ...rounds], ...byUse]], { write: flags.write, page: DETAILS });

@@ -3,12 +3,13 @@
 import { parseArgs } from "node:util";
 import { chosenModels, galleryModel, internals } from "./support/internals.mjs";
 import { disturbed, seededNoise } from "./support/noise.mjs";
-import { publish } from "./support/publish.mjs";
+import { DETAILS, publish } from "./support/publish.mjs";
 
 const { CompiledSolver, compileChecked, guessesOf } = internals;
 
 const NOISE = 0.2;
-const TARGET = 0.95;
+/** The exit code is 1 if a smaller share of the disturbed solves ends optimal. */
+const LEAST_SHARE = 0.95;
 const STAGE_FACTORS = [0.5, 4];
 /** Each of their stages reads one sample of a recording, so another count is another problem. */
 const WITH_FIXED_STAGES = ["flight-test"];
@@ -96,5 +97,6 @@ const shares = [
   [`guess disturbed by ${100 * NOISE}%`, shareOf(noisy, isOptimal), shareOf(noisy, isSameOptimum)],
 ];
 const missed = misses.length ? [["missed", "status", "solves", "which"], ...misses] : "No solve missed.";
-publish("robustness", [shares, missed], { write: flags.write });
-process.exitCode = noisy.filter(isOptimal).length >= TARGET * noisy.length ? 0 : 1;
+publish("robustness", [shares], { write: flags.write });
+publish("misses", [missed], { write: flags.write, page: DETAILS });
+process.exitCode = noisy.filter(isOptimal).length >= LEAST_SHARE * noisy.length ? 0 : 1;

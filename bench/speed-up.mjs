@@ -1,13 +1,13 @@
-// Runs `apsis bench` on the two problems that Psiaki's report timed, and sets the speed-ups beside the report's.
+// Runs `apsis bench` on the two problems that Psiaki's report timed, and sets the speed-ups beside his.
 // Usage: npm run bench:speed-up -- [--budget TIME] [--write]
 import { spawnSync } from "node:child_process";
 import { parseArgs } from "node:util";
 import { inRepository, internals } from "./support/internals.mjs";
-import { publish } from "./support/publish.mjs";
+import { DETAILS, publish } from "./support/publish.mjs";
 
 const { bestKnown, checkRows, overheadNote, plotOf, speedRows, splitRows, writeAtomically } = internals;
 
-/** Each has the report's own sizes, and larger ones on which threads have more to share. */
+/** Each has Psiaki's own sizes, and larger ones on which threads have more to share. */
 const STAGES = { goddard: [64, 128, 1024, 8192], "minimum-time": [32, 512, 4096] };
 const TABULATED_STAGES = 1024;
 const PROCESSORS = 32;
@@ -45,20 +45,13 @@ const checks = Object.entries(results).flatMap(([name, { series }], i) => {
   const [heading, ...rows] = checkRows(series);
   return [...(i ? [] : [["model", ...heading]]), ...rows.map((row) => [name, ...row])];
 });
-const heading = [`speed-up on ${PROCESSORS} processors`, "stages", "the report", "Apsis", "Apsis, on a finer grid"];
+const heading = [`speed-up on ${PROCESSORS} processors`, "stages", "Psiaki, measured", "Apsis", "Apsis, on a finer grid"];
+const caption = `Goddard's problem on ${TABULATED_STAGES.toLocaleString("en-US")} stages:`;
+publish("speed-up", [caption, speedRows(tabulated), [heading, ...REPORTED.map(comparison)]], { write });
 publish(
-  "speed-up",
-  [
-    `Goddard's problem on ${TABULATED_STAGES.toLocaleString("en-US")} stages:`,
-    speedRows(tabulated),
-    splitRows(tabulated),
-    "The predictions against real threads:",
-    checks,
-    "Beside the report:",
-    [heading, ...REPORTED.map(comparison)],
-    overheadNote(results.goddard),
-  ],
-  { write },
+  "speed-up-parts",
+  [caption, splitRows(tabulated), "The predictions against real threads:", checks, overheadNote(results.goddard)],
+  { write, page: DETAILS },
 );
 if (write) {
   for (const [name, benchmark] of Object.entries(results))

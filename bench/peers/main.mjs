@@ -1,9 +1,19 @@
-// Apsis beside Fatrop and Ipopt with compiled models, on one thread. docs/performance.md gives the method.
+// Apsis beside Fatrop and Ipopt with compiled models, on one thread.
 // Usage: npm run bench:peers -- [MODEL…] [--all] [--build-only] [--write]
+// The first run installs CasADi, which carries both peers, in ~/.cache/apsis-bench (or APSIS_BENCH_CACHE), and compiles
+// the models there. --build-only stops at that.
+//
+// The peers get Apsis's transcription as expression graphs, with its bounds and its starting point. CasADi differentiates
+// each kind of stage symbolically, with sparsity and shared subexpressions, and the C loops over the stages. gcc compiles
+// it with -O2 -march=native, or -O1 above 4 MB. Fatrop is told the stages' sizes, and Ipopt uses MUMPS.
+// Of a peer's three scalings, the fastest counts whose objective agrees with Apsis's to 1e-5. It "fails" if none succeeds
+// within 1,000 iterations and a process of 10 s.
+// Models with tables or recorded data are left out. CasADi's scalar expressions cannot index an array, so each look-up
+// would be a call out of the stage's code. The ratio would measure that detour, and flatter Apsis.
 import { execFileSync } from "node:child_process";
 import { parseArgs } from "node:util";
 import { chosenModels, GALLERY, galleryModel, inRepository, internals } from "../support/internals.mjs";
-import { publish } from "../support/publish.mjs";
+import { DETAILS, publish } from "../support/publish.mjs";
 import { CASADI_VERSION } from "../support/python.mjs";
 import { exportModel } from "./export.mjs";
 import { bestRun, built, GCC_VERSION, PEERS, TOLERANCE } from "./peer-runs.mjs";
@@ -88,5 +98,5 @@ if (!flags["build-only"]) {
   const notes = [...PEERS, "faster"].flatMap((peer) => verdict(results, peer));
   if (leftOut.length) notes.push(`Left out for their tables or look-ups: ${leftOut.join(", ")}.`);
   publish("peers", [solveTable(results), ...notes], { write: flags.write, tools });
-  publish("compile", [compileTable(results)], { write: flags.write, tools });
+  publish("compile", [compileTable(results)], { write: flags.write, tools, page: DETAILS });
 }
