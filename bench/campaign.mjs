@@ -70,9 +70,7 @@ async function scaling(two) {
   const one = await timed("one local worker", { workers: 1 });
   const [alone, together] = [await spin(1), await spin(2)];
   const ideal = together / alone;
-  console.log(
-    `Two spinning threads do ${ideal.toFixed(2)} times the work of one. The shares below are of that.`,
-  );
+  console.log(`Two spinning threads do ${ideal.toFixed(2)} times the work of one. The shares below are of that.`);
   for (const [part, label] of Object.entries({ whole: "whole campaign", late: "second half" })) {
     const gain = (clock) => {
       const times = one[part][clock] / two[part].wall;

@@ -45,7 +45,13 @@ const checks = Object.entries(results).flatMap(([name, { series }], i) => {
   const [heading, ...rows] = checkRows(series);
   return [...(i ? [] : [["model", ...heading]]), ...rows.map((row) => [name, ...row])];
 });
-const heading = [`speed-up on ${PROCESSORS} processors`, "stages", "Psiaki, measured", "Apsis", "Apsis, on a finer grid"];
+const heading = [
+  `speed-up on ${PROCESSORS} processors`,
+  "stages",
+  "Psiaki, measured",
+  "Apsis",
+  "Apsis, on a finer grid",
+];
 const caption = `Goddard's problem on ${TABULATED_STAGES.toLocaleString("en-US")} stages:`;
 publish("speed-up", [caption, speedRows(tabulated), [heading, ...REPORTED.map(comparison)]], { write });
 publish(
