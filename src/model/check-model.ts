@@ -1,10 +1,13 @@
 /** From a declared model to a checked problem: the checks that span phases. */
-import { type BrandedPhase, isPhase, isProblem, PHASE, PROBLEM } from "./brands.ts";
+import { type BrandedPhase, isPhase, isProblem, PHASE, PROBLEM, PROBLEM_FIELDS } from "./brands.ts";
+import { withStages } from "./check-grid.ts";
 import { checkParameter } from "./check-parameter.ts";
 import { checkPhase, phaseLabel } from "./check-phase.ts";
-import type { CheckedPhase, CheckedProblem, Parameter, Variable } from "./checked.ts";
+import { joinPhases } from "./check-tree.ts";
+import { shapeOf } from "./check-variable.ts";
+import type { CheckedPhase, CheckedProblem, Parameter } from "./checked.ts";
 import { ModelError } from "./error.ts";
-import { checkCount, type Fields, isList, isRecord, member, shown } from "./fields.ts";
+import { checkCount, checkFinite, checkFunctions, type Fields, isList, isRecord, member, shown } from "./fields.ts";
 import { checkLimit, LIMITS } from "./limits.ts";
 import type { Model } from "./types.ts";
 
@@ -20,9 +23,22 @@ export function checkedProblem(model: Model, stages?: number | readonly number[]
   const specs = (isProblem(model) ? model[PROBLEM] : [model as BrandedPhase]).map((phase) => phase[PHASE]);
   const counts = stageCounts(specs, stages);
   const labels = labelsOf(specs);
-  const phases = specs.map((spec, i) => checkPhase({ ...spec, stages: counts[i] }, labels[i]));
-  checkHandovers(phases);
-  return { name: model.name, phases, parameters: shareParameters(phases, specs) };
+  const phases = specs.map((spec, i) => {
+    const grid = spec.grid && withStages(spec.grid as number[], counts[i]);
+    return checkPhase({ ...spec, stages: counts[i], grid }, labels[i]);
+  });
+  joinPhases(
+    phases,
+    specs.map(({ after }) => after as string | null | undefined),
+  );
+  const fields = (isProblem(model) && model[PROBLEM_FIELDS]) || {};
+  return {
+    name: model.name,
+    phases,
+    parameters: shareParameters(phases, specs),
+    start: checkFinite("In the problem, start", fields.start ?? 0),
+    functions: checkFunctions("the problem", fields, ["links", "cost"], "the phases' ends, such as ({ climb }) => …"),
+  };
 }
 
 export function notAModel(where: string, value: unknown): ModelError {
@@ -47,7 +63,7 @@ function stageCounts(specs: readonly Fields[], override: unknown): number[] {
   const counts = specs.map((spec, i) =>
     isList(override)
       ? checkCount(`The option stages[${i}]`, override[i], LIMITS.stages)
-      : checkCount("The option stages", override ?? spec.stages, LIMITS.stages),
+      : checkCount("The option stages", override ?? spec.stages ?? (spec.grid as number[]).length - 1, LIMITS.stages),
   );
   const total = counts.reduce((sum, count) => sum + count, 0);
   checkLimit("Together the phases have", total, LIMITS.stages, "stages");
@@ -61,35 +77,6 @@ function labelsOf(specs: readonly Fields[]): string[] {
     if (!name) return specs.length === 1 ? phaseLabel(name) : `phase ${i + 1}`;
     return uses.get(name) === 1 ? phaseLabel(name) : `phase ${i + 1} (${JSON.stringify(name)})`;
   });
-}
-
-function checkHandovers(phases: CheckedPhase[]): void {
-  const last = phases[phases.length - 1];
-  // Phases from one template all have a handover, and the last goes unused. One on the last alone is misplaced.
-  if (last.functions.handover && !phases.at(-2)?.functions.handover) {
-    throw new ModelError(
-      `In ${last.label}, handover has no next phase to hand over to. Put it on the phase before the jump, or remove it.`,
-    );
-  }
-  delete last.functions.handover;
-
-  for (let i = 1; i < phases.length; i++) {
-    const [before, after] = [phases[i - 1], phases[i]];
-    if (before.functions.handover) continue;
-    const shapes = new Map(before.states.map((state) => [state.name, shapeOf(state)]));
-    for (const state of after.states) {
-      const earlier = shapes.get(state.name);
-      if (earlier === undefined || earlier === shapeOf(state)) continue;
-      throw new ModelError(
-        `In ${after.label}, ${member("states", state.name)} is ${shapeOf(state)}, but it is ${earlier} in ${before.label}. ` +
-          `Give it the same size in both, or return its new value from a handover in ${before.label}.`,
-      );
-    }
-  }
-}
-
-function shapeOf({ isVector, entries }: Variable): string {
-  return isVector ? `a vector of ${entries.length}` : "a scalar";
 }
 
 /** Makes each name one object in all phases. The first declaration defines it; later ones may repeat any part of it. */
@@ -118,7 +105,7 @@ function shareParameters(phases: CheckedPhase[], specs: readonly Fields[]): Para
       }
       const own = parameter.free
         ? checkParameter(where, name, { ...(first.spec as Fields), ...(spec as Fields) })
-        : parameter;
+        : { unit: first.parameter.unit, ...parameter };
       if (contentOf(own) !== contentOf(first.parameter)) throw conflict("differs from its declaration");
       return first.parameter;
     });

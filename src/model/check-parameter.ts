@@ -2,11 +2,25 @@
 import { checkVariable } from "./check-variable.ts";
 import type { Entry, Parameter } from "./checked.ts";
 import { ModelError } from "./error.ts";
-import { checkFinite, isList, isRecord, wrongValue } from "./fields.ts";
+import { checkFields, checkFinite, checkOptionalText, isList, isRecord, wrongValue } from "./fields.ts";
 import { checkLimit, LIMITS } from "./limits.ts";
 
+const FIXED_ADVICE = Object.fromEntries(
+  ["guess", "min", "max", "scale"].map((field) => [
+    field,
+    "A value fixes the parameter. To leave it free, give a guess in place of the value.",
+  ]),
+);
+
 export function checkParameter(where: string, name: string, spec: unknown): Parameter {
-  if (isRecord(spec)) return checkFree(where, name, spec);
+  if (!isRecord(spec)) return checkFixed(where, name, spec);
+  if (!("value" in spec)) return checkFree(where, name, spec);
+  const { value, unit } = checkFields(where, spec, ["value", "unit"], FIXED_ADVICE);
+  const parameter = checkFixed(`${where}.value`, name, value);
+  return unit === undefined ? parameter : { ...parameter, unit: checkOptionalText(`${where}.unit`, unit) };
+}
+
+function checkFixed(where: string, name: string, spec: unknown): Parameter {
   if (typeof spec === "number") return fixed(name, checkFinite(where, spec));
   if (!isList(spec) || spec.length === 0) {
     throw wrongValue(where, spec, "a number or an array of numbers when fixed, or { guess, min, max } when free");

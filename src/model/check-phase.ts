@@ -1,4 +1,6 @@
 /** Checks what can be known about a phase without its neighbours, and without calling its model functions. */
+import { checkStages } from "./check-grid.ts";
+import { checkIntegrals } from "./check-integrals.ts";
 import { Declarations } from "./check-names.ts";
 import { checkDuration, checkParameter } from "./check-parameter.ts";
 import { checkVariable } from "./check-variable.ts";
@@ -12,15 +14,19 @@ import {
   checkOneOf,
   checkOptionalText,
   type Fields,
+  wrongValue,
 } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
 
 const FIELDS = [
   "name",
+  "after",
   "states",
   "controls",
   "parameters",
+  "integrals",
   "stages",
+  "grid",
   "duration",
   "integrator",
   "substeps",
@@ -28,7 +34,8 @@ const FIELDS = [
 ];
 const RESERVED = { t: "the time", k: "the stage index" };
 
-const COST_ADVICE = "The objective is the sum of runningCost, initialCost and finalCost: use those.";
+const COST_ADVICE =
+  "The objective is the sum of runningCost, initialCost and finalCost: use those, or the cost of problem({ … }).";
 const ADVICE = {
   cost: COST_ADVICE,
   objective: COST_ADVICE,
@@ -37,6 +44,8 @@ const ADVICE = {
   pathConstraints: 'Did you mean "constraints"?',
   params: 'Did you mean "parameters"?',
   steps: 'Did you mean "stages" or "substeps"?',
+  links: "Links belong to the problem: problem({ phases, links }).",
+  start: "The first time belongs to the problem: problem({ phases, start }).",
   phases: "Chain phases with problem({ phases }).",
 };
 
@@ -61,14 +70,18 @@ export function checkPhase(spec: unknown, label: string): CheckedPhase {
 
   const functions = checkFunctions(label, fields, FUNCTION_FIELDS);
   checkOneOf(label, fields, "dynamics", "step", "dynamics returns the rate of every state, and step its next value");
-  const stages = checkCount(where("stages"), fields.stages, LIMITS.stages);
+  const { stages, grid } = checkStages(where, fields);
+  if (typeof (fields.after ?? "") !== "string")
+    throw wrongValue(where("after"), fields.after, "the name of a phase, or null to begin another trajectory");
   const phase: CheckedPhase = {
     name: checkOptionalText(where("name"), fields.name) || undefined,
     label,
     states,
     controls,
     parameters,
+    integrals: checkIntegrals(where("integrals"), fields.integrals ?? {}),
     stages,
+    ...(grid && { grid }),
     duration: checkDuration(where("duration"), fields.duration ?? (functions.step && stages)),
     integrator: checkChoice(where("integrator"), fields.integrator ?? "rk4", ["rk4", "rk6"]),
     substeps: checkCount(where("substeps"), fields.substeps ?? 1, LIMITS.substeps),

@@ -10,6 +10,14 @@ export interface Entry {
   min: number;
   max: number;
   scale?: number;
+  /** Of a linear control: the limits on its change in a unit of time. */
+  rate?: Range;
+}
+
+/** Infinite where there is no limit. */
+export interface Range {
+  min: number;
+  max: number;
 }
 
 export interface Variable {
@@ -30,6 +38,12 @@ export interface Parameter extends Variable {
 }
 
 export type ModelFunction = (record: Record<string, number | number[]>) => unknown;
+
+/** Limits on the integral of a function over a phase. */
+export interface Integral extends Range {
+  name: string;
+  of: ModelFunction;
+}
 
 export const FUNCTION_FIELDS = [
   "dynamics",
@@ -55,7 +69,12 @@ export interface CheckedPhase {
   controls: Variable[];
   /** A parameter that several phases declare is the same object in each. */
   parameters: Parameter[];
+  integrals: Integral[];
+  /** The phase at whose end it begins; absent if it begins a trajectory. */
+  parent?: CheckedPhase;
   stages: number;
+  /** The nodes as shares of the duration, if the stages are not equal. */
+  grid?: readonly number[];
   duration: Parameter;
   integrator: "rk4" | "rk6";
   substeps: number;
@@ -68,6 +87,10 @@ export interface CheckedProblem {
   phases: CheckedPhase[];
   /** Those of all phases, once each. */
   parameters: Parameter[];
+  /** The time at which each trajectory begins. */
+  start: number;
+  /** Of the phases' ends, by name. */
+  functions: Partial<Record<"links" | "cost", ModelFunction>>;
 }
 
 /** The argument of `minimize`. Exactly one of `objective` and `residuals` is present. */

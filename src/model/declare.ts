@@ -1,10 +1,12 @@
-import { isPhase, isProblem, PHASE, PROBLEM } from "./brands.ts";
+import { isPhase, isProblem, PHASE, PROBLEM, PROBLEM_FIELDS } from "./brands.ts";
 import { checkedProblem, notAModel } from "./check-model.ts";
 import { checkPhase, phaseLabel } from "./check-phase.ts";
 import { ModelError } from "./error.ts";
 import { checkFields, checkOptionalText, isList, isRecord, wrongValue } from "./fields.ts";
 import type { None, Quantities, ValuesOf } from "./inference.ts";
 import type { ControlSpec, ParameterSpec, Phase, PhaseSpec, Problem, StateSpec } from "./types.ts";
+
+const ADVICE = { constraints: 'Did you mean "links"?', objective: 'Did you mean "cost"?' };
 
 /**
  * Declares a stretch of a trajectory with one set of variables and equations. A lone phase is a whole problem.
@@ -40,7 +42,12 @@ export function problem<const Phases extends readonly Phase[]>(spec: {
 }): Problem<Phases> {
   if (Array.isArray(spec) || isPhase(spec))
     throw wrongValue("The argument of problem", spec, "{ phases: [first, second, …] }");
-  const { name, phases } = checkFields("The problem", spec, ["name", "phases"]);
+  const { name, phases, ...fields } = checkFields(
+    "The problem",
+    spec,
+    ["name", "phases", "start", "links", "cost"],
+    ADVICE,
+  );
   if (!Array.isArray(phases) || phases.length === 0) {
     throw wrongValue("In the problem, phases", phases, "an array of at least one phase");
   }
@@ -55,6 +62,7 @@ export function problem<const Phases extends readonly Phase[]>(spec: {
     name: checkOptionalText("In the problem, name", name),
     phases: chain,
     [PROBLEM]: chain,
+    [PROBLEM_FIELDS]: fields,
   } as const;
   checkedProblem(model);
   return Object.freeze(model);

@@ -91,22 +91,24 @@ export function checkFunctions<Name extends string>(
   owner: string,
   fields: Fields,
   names: readonly Name[],
+  argument?: string,
 ): Partial<Record<Name, ModelFunction>> {
   const functions: Partial<Record<Name, ModelFunction>> = {};
   for (const name of names) {
-    const value = fields[name];
-    if (value === undefined) continue;
-    if (typeof value !== "function") {
-      throw wrongValue(`In ${owner}, ${name}`, value, "a function of the named variables, such as ({ x }) => …");
-    }
-    if (Symbol.toStringTag in value) {
-      throw new ModelError(
-        `In ${owner}, ${name} is async or a generator. Make it a plain function that returns its result.`,
-      );
-    }
-    functions[name] = value as ModelFunction;
+    if (fields[name] !== undefined) functions[name] = checkFunction(`In ${owner}, ${name}`, fields[name], argument);
   }
   return functions;
+}
+
+export function checkFunction(
+  where: string,
+  value: unknown,
+  argument = "the named variables, such as ({ x }) => …",
+): ModelFunction {
+  if (typeof value !== "function") throw wrongValue(where, value, `a function of ${argument}`);
+  if (Symbol.toStringTag in value)
+    throw new ModelError(`${where} is async or a generator. Make it a plain function that returns its result.`);
+  return value as ModelFunction;
 }
 
 /** Of two alternative fields, exactly one must be given. */
