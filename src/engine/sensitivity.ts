@@ -4,11 +4,13 @@ import { Damping } from "../methods/steps/damping.ts";
 import { Merit } from "../methods/steps/merit.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields } from "../model/fields.ts";
+import type { AtNodes, ComparedByFields, IfNamed, Values } from "../model/names.ts";
+import type { Model } from "../model/types.ts";
 import { readGains } from "../processors/halving/gains.ts";
 import { parameterValues, variableSeries } from "../solution/named-values.ts";
 import { type Snapshot, spansOf } from "../solution/snapshot.ts";
 import { Solved } from "../solution/solution.ts";
-import type { Series, Value } from "../solution/types.ts";
+import type { NamedValues, Series } from "../solution/types.ts";
 import type { Conditions } from "./conditions.ts";
 import type { Engine } from "./engine.ts";
 import type { SolveOptions } from "./options.ts";
@@ -19,11 +21,16 @@ import { pinFirstStage, writeSnapshot } from "./starts/warm-start.ts";
 export type Direction = Pick<SolveOptions, "initial" | "parameters">;
 
 /** The derivatives of a solution along a direction, in the solution's own shape. */
-export interface Sensitivity {
+export interface Sensitivity<M extends Model = Model> {
+  /** For the compiler only; absent at run time. */
+  readonly types?: ComparedByFields<M>;
   objective: number;
-  parameters: Record<string, Value>;
+  parameters: NamedValues<M, Values<M, "parameters">>;
   /** States and controls at the nodes, which move in time when a duration is free. */
-  phases: { duration: number; values: Record<string, Series> }[];
+  phases: {
+    duration: number;
+    values: IfNamed<M, AtNodes<Values<M, "states"> & Values<M, "controls">>, Record<string, Series>>;
+  }[];
 }
 
 /** A phase's feedback law: the optimal control of stage k changes by `gains[k]` times the change of the state. */

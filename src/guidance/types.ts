@@ -1,6 +1,8 @@
 import type { SolveOptions } from "../engine/options.ts";
 import type { Quantity } from "../model/constraints.ts";
-import type { Solution, Value } from "../solution/types.ts";
+import type { ByPhase, ComparedByFields, Group, IfNamed, Merged, NamesOf, SomeOf, Values } from "../model/names.ts";
+import type { Model, Problem } from "../model/types.ts";
+import type { NamedValues, Solution } from "../solution/types.ts";
 
 /** The first plan is made at once, with no deadline. `maxIterations` (100) and `tolerance` (1e-6) are for each update. */
 export interface GuidanceOptions extends Omit<SolveOptions, "timeLimitMs"> {
@@ -12,12 +14,31 @@ export interface GuidanceOptions extends Omit<SolveOptions, "timeLimitMs"> {
   realTime?: boolean;
 }
 
-export interface Measurement {
+type Measured = Record<string, Quantity>;
+type Whole<States> = { [Name in keyof States]: Quantity };
+
+/** A name that the model lacks is ignored beside every state of some phase. Otherwise it is taken for a misspelling. */
+type Complete<State, M> = State &
+  NoInfer<
+    string extends keyof State
+      ? unknown
+      : keyof State extends NamesOf<M, Group> | "t"
+        ? unknown
+        : Whole<ByPhase<M, "states">>
+  >;
+
+/** Fixed parameters by name. */
+export type ParametersFor<M> = SomeOf<M, "parameters", Quantity>;
+
+/** It has only the phases that remain, so any of them may have any name. */
+type Plan<M> = IfNamed<M, Solution<Problem<Merged<M>[]>>, Solution>;
+
+export interface Measurement<State = Measured, Parameters = Record<string, Quantity>> {
   t: number;
   /** Every state of the current phase. */
-  state: Record<string, Quantity>;
+  state: State;
   /** New values of fixed parameters. They stay in force until they are changed again. */
-  parameters?: Record<string, Quantity>;
+  parameters?: Parameters;
   /** The index of the current phase, where the vehicle knows it. By default it follows from the last plan's times. */
   phase?: number;
 }
@@ -28,9 +49,11 @@ export interface Measurement {
  */
 export type GuidanceStatus = "converged" | "nearest-miss" | "unfinished" | "last-good";
 
-export interface GuidanceUpdate {
+export interface GuidanceUpdate<M extends Model = Model> {
+  /** For the compiler only; absent at run time. */
+  readonly types?: ComparedByFields<M>;
   /** To apply now: finite and within their bounds, whatever the status. */
-  control: Record<string, Value>;
+  control: NamedValues<M, Values<M, "controls">>;
   status: GuidanceStatus;
   iterations: number;
   elapsedMs: number;
@@ -44,16 +67,20 @@ export interface GuidanceUpdate {
    * The controls for a later time before the next update, within their bounds: as planned or, given the state,
    * corrected by the feedback gains. A time past the phase's end gives its last controls.
    */
-  controlAt(t: number, state?: Record<string, Quantity>): Record<string, Value>;
+  controlAt<State extends Measured>(t: number, state?: Complete<State, M>): NamedValues<M, Values<M, "controls">>;
   /** What remains of the trajectory, from t on. Its phases are those not yet flown. */
-  readonly plan: Solution;
+  readonly plan: Plan<M>;
 }
 
-export interface Guide {
+export interface Guide<M extends Model = Model> {
+  /** For the compiler only; absent at run time. */
+  readonly types?: ComparedByFields<M>;
   /** The first plan. */
-  readonly nominal: Solution;
+  readonly nominal: Plan<M>;
   /** With `realTime`, does what it can of the update at time t, before the state is measured. Otherwise it does nothing. */
   prepare(t: number): void;
   /** @throws ModelError for a measurement with a missing name or a NaN, and leaves the plan as it was. */
-  update(measurement: Measurement): GuidanceUpdate;
+  update<State extends Measured>(
+    measurement: Measurement<Complete<State, M>, IfNamed<M, ParametersFor<M>, Record<string, Quantity>>>,
+  ): GuidanceUpdate<M>;
 }

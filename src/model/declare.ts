@@ -4,7 +4,7 @@ import { checkPhase, phaseLabel } from "./check-phase.ts";
 import { ModelError } from "./error.ts";
 import { checkFields, checkOptionalText, isList, isRecord, wrongValue } from "./fields.ts";
 import type { None, Quantities, ValuesOf } from "./inference.ts";
-import type { ControlSpec, ParameterSpec, Phase, PhaseSpec, Problem, StateSpec } from "./types.ts";
+import type { Constraints, ControlSpec, ParameterSpec, Phase, PhaseSpec, Problem, StateSpec } from "./types.ts";
 
 const ADVICE = { constraints: 'Did you mean "links"?', objective: 'Did you mean "cost"?' };
 
@@ -19,9 +19,12 @@ export function phase<
   Controls extends Record<string, ControlSpec> = None,
   Parameters extends Record<string, ParameterSpec> = None,
   Outputs extends Quantities = None,
+  Path extends Constraints = None,
+  Initial extends Constraints = None,
+  Final extends Constraints = None,
 >(
-  spec: PhaseSpec<States, Controls, Parameters, Outputs>,
-): Phase<ValuesOf<States>, ValuesOf<Controls>, ValuesOf<Parameters>, Outputs> {
+  spec: PhaseSpec<States, Controls, Parameters, Outputs, Path, Initial, Final>,
+): Phase<ValuesOf<States>, ValuesOf<Controls>, ValuesOf<Parameters>, Outputs, Path & Initial & Final> {
   if (isPhase(spec)) {
     throw new ModelError(
       "phase(…) was given a finished phase. To vary one, keep its fields in an object and spread that.",

@@ -44,9 +44,18 @@ export type ValuesOf<Specs> = { -readonly [Name in keyof Specs]: ValueOf<Specs[N
 /** A rate or a next value for every state, in that state's shape. */
 export type ForEveryState<States> = { [Name in keyof States]: ValueOf<States[Name], readonly number[]> };
 
+/** No value has this type, so the compiler's message names the field and those that it could be. */
+interface UnknownField<Field, Known> {
+  readonly unknownField: [Field, Known];
+}
+
 /** Forbids the fields that `Allowed` lacks, which a constraint on a type parameter would let through. */
 export type OnlyKnownFields<Specs, Allowed> = {
   [Name in keyof Specs]: Specs[Name] extends Quantity | Float64Array
     ? unknown
-    : { [Field in keyof Specs[Name]]: Field extends keyof Allowed ? unknown : never };
+    : {
+        [Field in keyof Specs[Name]]: Field extends keyof Allowed
+          ? unknown
+          : UnknownField<Field, `${keyof Allowed & string}`>;
+      };
 };

@@ -45,9 +45,17 @@ export type Inputs<States, Controls = None, Parameters = None> = ValuesOf<States
   ValuesOf<Parameters> & { t: number; k: number };
 
 type Of<States, Controls, Parameters, Result> = (now: NoInfer<Inputs<States, Controls, Parameters>>) => Result;
-type Constraints = Record<string, Constraint>;
+export type Constraints = Record<string, Constraint>;
 
-export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs = Quantities> {
+export interface PhaseSpec<
+  States,
+  Controls = None,
+  Parameters = None,
+  Outputs = Quantities,
+  Path = Constraints,
+  Initial = Constraints,
+  Final = Constraints,
+> {
   /** For messages and plots. */
   name?: string;
   states: States & NoInfer<OnlyKnownFields<States, StateSpec>>;
@@ -73,21 +81,33 @@ export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs =
   initialCost?: Of<States, Controls, Parameters, number>;
   finalCost?: Of<States, Controls, Parameters, number>;
   /** Named `atMost`, `atLeast`, `between` and `equal`, which hold along the phase. */
-  constraints?: Of<States, Controls, Parameters, Constraints>;
-  initialConstraints?: Of<States, Controls, Parameters, Constraints>;
-  finalConstraints?: Of<States, Controls, Parameters, Constraints>;
+  constraints?: Of<States, Controls, Parameters, Path>;
+  initialConstraints?: Of<States, Controls, Parameters, Initial>;
+  finalConstraints?: Of<States, Controls, Parameters, Final>;
   /** The first value, in the next phase, of states that jump or are new there. */
   handover?: Of<States, Controls, Parameters, Quantities>;
   /** Named quantities to report and plot. */
   outputs?: Of<States, Controls, Parameters, Outputs>;
 }
 
-/** What `phase` returns. Each type argument gives `number` or `number[]` by name. */
-export interface Phase<States = Quantities, Controls = Quantities, Parameters = Quantities, Outputs = Quantities> {
+/** What `phase` returns. The type arguments give `number` or `number[]` by name, and the last the constraints. */
+export interface Phase<
+  States = Quantities,
+  Controls = Quantities,
+  Parameters = Quantities,
+  Outputs = Quantities,
+  Limits = Constraints,
+> {
   readonly kind: "phase";
   readonly name?: string;
   /** For the compiler only; absent at run time. */
-  readonly types?: { states: States; controls: Controls; parameters: Parameters; outputs: Outputs };
+  readonly types?: {
+    states: States;
+    controls: Controls;
+    parameters: Parameters;
+    outputs: Outputs;
+    constraints: Limits;
+  };
 }
 
 /** What `problem` returns. */
@@ -100,10 +120,13 @@ export interface Problem<Phases extends readonly Phase[] = readonly Phase[]> {
 export type Model = Phase | Problem;
 
 /** The argument of `minimize`: a problem with no stages. Give `objective` or `residuals`. */
-export interface StaticProblem<Variables extends Record<string, VariableSpec> = Record<string, VariableSpec>> {
+export interface StaticProblem<
+  Variables extends Record<string, VariableSpec> = Record<string, VariableSpec>,
+  Limits = Constraints,
+> {
   variables: Variables & NoInfer<OnlyKnownFields<Variables, VariableSpec>>;
   objective?: (values: NoInfer<ValuesOf<Variables>>) => number;
   /** The objective is half the sum of their squares. */
   residuals?: (values: NoInfer<ValuesOf<Variables>>) => readonly number[];
-  constraints?: (values: NoInfer<ValuesOf<Variables>>) => Constraints;
+  constraints?: (values: NoInfer<ValuesOf<Variables>>) => Limits;
 }

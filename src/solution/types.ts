@@ -1,4 +1,5 @@
 import type { Status } from "../methods/steps/run.ts";
+import type { AtNodes, ComparedByFields, IfNamed, NamesOf, Reported, Values } from "../model/names.ts";
 import type { Model, Phase, Problem } from "../model/types.ts";
 
 export type Value = number | number[];
@@ -6,25 +7,29 @@ export type Value = number | number[];
 /** One entry for each node: a number, or an array for a vector. */
 export type Series = number[] | number[][];
 
-export interface PhaseSolution<Values = Record<string, Series>> {
+export interface PhaseSolution<Entries = Record<string, Series>> {
   name?: string;
   /** Of the nodes. */
   time: number[];
   duration: number;
   /** States, controls and outputs. A held control repeats its last value. */
-  values: Values;
+  values: Entries;
   /** Of the states and controls that declare one. */
   units: Record<string, string>;
 }
 
 /** How the optimal objective responds, in the model's units. */
-export interface PhaseMultipliers {
+export interface PhaseMultipliers<
+  States = Record<string, Series>,
+  Constraints = Record<string, number[]>,
+  Variables = Record<string, Series>,
+> {
   /** By state: ∂(objective)/∂(state) at each node. */
-  costates: Record<string, Series>;
+  costates: States;
   /** By constraint, as `name` or `name[i]`: −∂(objective)/∂(limit) at each node, and 0 where it does not apply. */
-  constraints: Record<string, number[]>;
+  constraints: Constraints;
   /** By variable: −∂(objective)/∂(bound) at each node; positive at a max, negative at a min. */
-  bounds: Record<string, Series>;
+  bounds: Variables;
 }
 
 export interface Stats {
@@ -115,9 +120,9 @@ export interface Verification {
   stopped?: { phase: number; time: number; reason: "not-finite" | "step-limit" };
 }
 
-type SeriesOf<Values> = { [Name in keyof Values]: Values[Name][] };
+type SeriesOf<Entries> = { [Name in keyof Entries]: Entries[Name][] };
 type SolutionOf<P> =
-  P extends Phase<infer States, infer Controls, infer _Parameters, infer Outputs>
+  P extends Phase<infer States, infer Controls, infer _Parameters, infer Outputs, infer _Limits>
     ? PhaseSolution<SeriesOf<States & Controls & Outputs>>
     : never;
 type SolutionsOf<Phases extends readonly Phase[]> = { -readonly [Index in keyof Phases]: SolutionOf<Phases[Index]> };
@@ -127,21 +132,42 @@ type PhasesOf<M> = Model extends M
     ? SolutionsOf<Phases>
     : [SolutionOf<M>];
 
+/** A constraint on an array has a multiplier for each entry. */
+export type ByConstraint<Names, Entry> = Record<
+  Names extends string | number ? `${Names}` | `${Names}[${string}]` : never,
+  Entry
+>;
+
+type MultipliersOf<M> = PhaseMultipliers<
+  AtNodes<Values<M, "states">>,
+  ByConstraint<NamesOf<M, "constraints">, number[]>,
+  AtNodes<Values<M, "states"> & Values<M, "controls"> & Values<M, "parameters">>
+>;
+
+/** `Exact`, or values under any name where the model's type has none. */
+export type NamedValues<M, Exact> = IfNamed<M, Exact, Record<string, Value>>;
+
 export interface Solution<M extends Model = Model> extends Outcome {
+  /** For the compiler only; absent at run time. */
+  readonly types?: ComparedByFields<M>;
   /** Fixed and free. */
-  parameters: Record<string, Value>;
+  parameters: NamedValues<M, Values<M, "parameters">>;
   phases: PhasesOf<M>;
-  multipliers: PhaseMultipliers[];
+  multipliers: IfNamed<M, MultipliersOf<M>, PhaseMultipliers>[];
   /** States, controls and outputs at any time. */
-  at(t: number): Record<string, Value>;
+  at(t: number): NamedValues<M, Reported<M>>;
   /** Flies the controls open loop with an adaptive integrator. */
   verify(): Verification;
   toJSON(): StoredSolution;
 }
 
-export interface StaticSolution<Values = Record<string, Value>> extends Outcome {
-  values: Values;
+/** Some of a model's phases, so that any of them may have any of its names. */
+export type SomePhases<M> = IfNamed<M, PhaseSolution<AtNodes<Reported<M>>>, PhaseSolution>[];
+
+export interface StaticSolution<Variables = Record<string, Value>, Multipliers = Record<string, number>>
+  extends Outcome {
+  values: Variables;
   /** By constraint, as `name` or `name[i]`: −∂(objective)/∂(limit). */
-  multipliers: Record<string, number>;
+  multipliers: Multipliers;
   toJSON(): StoredSolution;
 }

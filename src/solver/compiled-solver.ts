@@ -16,6 +16,7 @@ import { createGuide, GUIDANCE_OPTIONS } from "../guidance/guidance.ts";
 import type { GuidanceOptions, Guide, Measurement } from "../guidance/types.ts";
 import { ModelError } from "../model/error.ts";
 import { wrongValue } from "../model/fields.ts";
+import type { ComparedByFields, ForModel, IfNamed } from "../model/names.ts";
 import type { Model } from "../model/types.ts";
 import { Trajectory } from "../solution/solution.ts";
 import type { Solution } from "../solution/types.ts";
@@ -23,20 +24,23 @@ import type { Background } from "./background/background.ts";
 
 /** A compiled model, ready to be solved any number of times. */
 export interface Solver<M extends Model = Model> {
-  solve(options?: SolveOptions): Solution<M>;
+  /** For the compiler only; absent at run time. */
+  readonly types?: ComparedByFields<M>;
+  solve(options?: ForModel<SolveOptions, M>): Solution<M>;
   /** The same solve, with the same result, on a background thread. Calls that overlap wait their turn. */
-  solveAsync(options?: AsyncOptions): Promise<Solution<M>>;
+  solveAsync(options?: ForModel<AsyncOptions, M>): Promise<Solution<M>>;
   /** Solves once, and returns a guide that solves again from each measurement. Updates run on the caller's thread alone. */
-  guidance(options?: GuidanceOptions): Guide;
+  guidance(options?: ForModel<GuidanceOptions, M>): IfNamed<M, Guide<M>, Guide>;
   /** The feedback gains along an optimal solution of this solver, for each phase. */
   gains(solution: Solution<M>): PhaseGains[];
   /** The derivatives of an optimal solution of this solver along a change of its initial states and fixed parameters. */
-  sensitivity(solution: Solution<M>, direction: Direction): Sensitivity;
+  sensitivity(solution: Solution<M>, direction: ForModel<Direction, M>): Sensitivity<M>;
   /** Stops the worker threads. A solver that is never closed does not keep the process alive either. */
   close(): Promise<void>;
 }
 
-export class CompiledSolver<M extends Model = Model> implements Solver<M> {
+/** Inside the package, names are strings. `compile` gives a solver its model's. */
+export class CompiledSolver implements Solver {
   readonly engine: Engine;
   private serial?: Engine;
   private background?: Background;
@@ -71,16 +75,16 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
   }
 
   /** Another solver on the same code, with other grids. */
-  regridded(grids: readonly Grid[]): Promise<CompiledSolver<M>> {
-    return new CompiledSolver<M>(this.code, grids, this.defaults, this.free).start(false);
+  regridded(grids: readonly Grid[]): Promise<CompiledSolver> {
+    return new CompiledSolver(this.code, grids, this.defaults, this.free).start(false);
   }
 
-  solve(options?: SolveOptions): Solution<M> {
+  solve(options?: SolveOptions): Solution {
     const merged = this.withDefaults(checkOptions("solve", options, SOLVE_OPTIONS));
-    return this.exclusively(() => new Trajectory(...attempt(this.fastestEngine, merged))) as unknown as Solution<M>;
+    return this.exclusively(() => new Trajectory(...attempt(this.fastestEngine, merged)));
   }
 
-  async solveAsync(options?: AsyncOptions): Promise<Solution<M>> {
+  async solveAsync(options?: AsyncOptions): Promise<Solution> {
     const merged = this.withDefaults(checkOptions("solveAsync", options, [...SOLVE_OPTIONS, "signal"]));
     if (merged.signal && !(merged.signal instanceof AbortSignal))
       throw wrongValue("The option signal", merged.signal, "an AbortSignal");
@@ -91,7 +95,7 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
         this.background ??
         startBackground(this.engine, { threads: this.defaults.threads, hasRoster: this.free.threads }),
     );
-    return new Trajectory(...(await this.background.solve(merged))) as unknown as Solution<M>;
+    return new Trajectory(...(await this.background.solve(merged)));
   }
 
   guidance(options?: GuidanceOptions): Guide {
@@ -101,11 +105,11 @@ export class CompiledSolver<M extends Model = Model> implements Solver<M> {
     return Object.assign(guide, { update: (measurement: Measurement) => this.exclusively(() => update(measurement)) });
   }
 
-  gains(solution: Solution<M>): PhaseGains[] {
+  gains(solution: Solution): PhaseGains[] {
     return this.exclusively(() => gainsAt(this.serialEngine, solution));
   }
 
-  sensitivity(solution: Solution<M>, direction: Direction): Sensitivity {
+  sensitivity(solution: Solution, direction: Direction): Sensitivity {
     return this.exclusively(() => sensitivityAt(this.serialEngine, solution, direction));
   }
 

@@ -19,8 +19,17 @@ import type { Model } from "../../model/types.ts";
 import { checkedFlight, isFlight } from "../flight/declare.ts";
 import { type Candidates, firstStatesOf, fixedParametersOf, variableNamed } from "../flight/find-variables.ts";
 import { checkSeed } from "../flight/random.ts";
+import type { Flight } from "../flight/types.ts";
 import { checkedDispersion, examplesOf, MOST_RUNS } from "./dispersions.ts";
-import { type Campaign, type FlightCampaignSpec, INPUT_GROUPS, type Input, type SolveCampaignSpec } from "./types.ts";
+import {
+  type Campaign,
+  type FlightCampaignSpec,
+  type FlightsOf,
+  INPUT_GROUPS,
+  type Input,
+  type SolveCampaignSpec,
+  type SolvesOf,
+} from "./types.ts";
 
 /** Registered, since a campaign's file loads another copy of the package than its worker. */
 const CAMPAIGN = Symbol.for("apsis.campaign");
@@ -50,9 +59,9 @@ export const isCampaign = (value: unknown): value is Campaign =>
  * Make it a file's default export, and give that file to `runCampaign` or `apsis campaign`.
  * @throws ModelError if the declaration is wrong.
  */
-export function campaign<M extends Model>(spec: SolveCampaignSpec<M>): Campaign;
-export function campaign(spec: FlightCampaignSpec): Campaign;
-export function campaign(spec: CampaignSpec): Campaign {
+export function campaign<M extends Model>(spec: SolvesOf<M>): Campaign;
+export function campaign<F extends Flight>(spec: FlightsOf<F>): Campaign;
+export function campaign(spec: Pick<CampaignSpec, "name">): Campaign {
   const fields = checkFields("The campaign", spec, [...FIELDS, "timeoutMs"]);
   checkOneOf("the campaign", fields, "model", "flight", "a model to solve, or a flight to fly");
   const declared = Object.freeze({ kind: "campaign", name: spec.name, [CAMPAIGN]: fields } as const);

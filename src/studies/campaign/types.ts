@@ -2,9 +2,10 @@
 
 import type { CompileOptions } from "../../engine/options.ts";
 import type { Quantity } from "../../model/constraints.ts";
+import type { ForModel } from "../../model/names.ts";
 import type { Model } from "../../model/types.ts";
 import type { Solution, Value } from "../../solution/types.ts";
-import type { Flight, FlightResult } from "../flight/types.ts";
+import type { Flight, FlightResult, ModelOf, TruthOf } from "../flight/types.ts";
 import type { Dispersion } from "./dispersions.ts";
 
 /** By name. A plain value is the same in every run. */
@@ -35,12 +36,19 @@ export interface SolveCampaignSpec<M extends Model = Model> extends CommonSpec {
   measure?(solution: Solution<M>): Measures;
 }
 
-export interface FlightCampaignSpec extends CommonSpec {
-  flight: Flight;
+export interface FlightCampaignSpec<F extends Flight = Flight> extends CommonSpec {
+  flight: F;
   /** Values that the guidance is not told. */
   truth?: { parameters?: Dispersed; initial?: Dispersed };
-  measure?(result: FlightResult): Measures;
+  measure?(result: FlightResult<ModelOf<F>, TruthOf<F>>): Measures;
 }
+
+type Dispersions<M> = NoInfer<ForModel<Pick<CommonSpec, "initial" | "parameters">, M>>;
+
+/** The same two, with only the models' names allowed. */
+export type SolvesOf<M extends Model> = Omit<SolveCampaignSpec<M>, "initial" | "parameters"> & Dispersions<M>;
+export type FlightsOf<F extends Flight> = Omit<FlightCampaignSpec<F>, "initial" | "parameters" | "truth"> &
+  Dispersions<ModelOf<F>> & { truth?: Dispersions<TruthOf<F>> };
 
 /** What `campaign` returns. */
 export interface Campaign {

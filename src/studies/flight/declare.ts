@@ -7,9 +7,10 @@ import { checkedProblem, isModel, notAModel } from "../../model/check-model.ts";
 import type { CheckedProblem, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { checkFields, checkOptionalText, entriesOf, isList, isRecord, member, wrongValue } from "../../model/fields.ts";
+import type { Model } from "../../model/types.ts";
 import { checkOverrides, firstStatesOf, fixedParametersOf, statesOf, variableNamed } from "./find-variables.ts";
 import { checkSeed } from "./random.ts";
-import type { Flight, FlightSpec, FlyOptions } from "./types.ts";
+import type { Flight, FlightSpec, FlyOptions, FlyOptionsFor } from "./types.ts";
 
 /** Registered, since a file may load another copy of the package than the one that flies it. */
 const FLIGHT = Symbol.for("apsis.flight");
@@ -31,7 +32,10 @@ export const isFlight = (value: unknown): value is Flight =>
  * Declares a closed-loop flight: guidance on one model steers a truth that differs from it. `fly` runs it.
  * @throws ModelError if the declaration is wrong.
  */
-export function flight(spec: FlightSpec): Flight {
+export function flight<M extends Model, Real extends Model = M>(
+  spec: { name?: string; model: M } & FlyOptionsFor<M, Real>,
+): Flight<M, Real>;
+export function flight(spec: object): Flight {
   if (isModel(spec)) throw new ModelError("flight(…) was given a model. Write flight({ model }).");
   const fields = checkFields("The flight", spec, ["name", "model", ...CHANGEABLE]) as unknown as FlightSpec;
   checked(fields);

@@ -1,10 +1,11 @@
 /** What a user declares for a closed-loop flight, and what comes back. */
 
 import type { CompileOptions } from "../../engine/options.ts";
-import type { GuidanceOptions, GuidanceStatus } from "../../guidance/types.ts";
+import type { GuidanceOptions, GuidanceStatus, ParametersFor } from "../../guidance/types.ts";
 import type { Quantity } from "../../model/constraints.ts";
+import type { ComparedByFields, ForModel, NamesOf, SomeOf, Values } from "../../model/names.ts";
 import type { Model } from "../../model/types.ts";
-import type { PhaseSolution, Value, Violation } from "../../solution/types.ts";
+import type { NamedValues, SomePhases, Value, Violation } from "../../solution/types.ts";
 
 /** By name. One number serves every entry of a vector, and `null` in an array keeps that entry. */
 export type Overrides = Record<string, number | readonly (number | null)[]>;
@@ -50,11 +51,30 @@ export interface FlightSpec {
   seed?: number;
 }
 
+/** The fields of a flight that hold names, where `M` guides and `Real` is flown. */
+interface NamedFields<M, Real> {
+  guidance?: ForModel<NonNullable<FlightSpec["guidance"]>, M>;
+  disturbances?: SomeOf<Real, "states" | "parameters", Disturbance>;
+  noise?: SomeOf<M, "states", Quantity>;
+  inform?(
+    now: NamedValues<M, Values<M, "states">> & NamedValues<Real, Values<Real, "parameters">> & { t: number },
+  ): ParametersFor<M>;
+}
+
+/** `FlyOptions`, with only the models' names allowed. */
+export type FlyOptionsFor<M, Real> = Omit<FlyOptions, keyof NamedFields<M, Real> | "truth"> &
+  NoInfer<NamedFields<M, Real>> & { truth?: { model?: Real } & NoInfer<ForModel<Omit<Truth, "model">, Real>> };
+
 /** What `flight` returns. */
-export interface Flight {
+export interface Flight<M extends Model = Model, Real extends Model = M> {
   readonly kind: "flight";
   readonly name?: string;
+  /** For the compiler only; absent at run time. */
+  readonly types?: { model: M; truth: Real };
 }
+
+export type ModelOf<F extends Flight> = NonNullable<F["types"]>["model"];
+export type TruthOf<F extends Flight> = NonNullable<F["types"]>["truth"];
 
 /** Changes for one flight. The parameters and initial states in `guidance` and `truth` add to the declared ones. */
 export type FlyOptions = Omit<FlightSpec, "model" | "name">;
@@ -70,8 +90,14 @@ export interface UpdateRecord {
   elapsedMs: number;
 }
 
+/** A final constraint with the name of a pinned state has a suffix. */
+type Misses<M> = Values<M, "states"> &
+  Record<NamesOf<M, "constraints"> | `${NamesOf<M, "constraints"> & NamesOf<M, "states">} (constraint)`, Value>;
+
 /** Plain data. All but the times in milliseconds follows from the seed, unless the guidance has a deadline. */
-export interface FlightResult {
+export interface FlightResult<M extends Model = Model, Real extends Model = M> {
+  /** For the compiler only; absent at run time. */
+  readonly types?: ComparedByFields<M | Real>;
   status: FlightStatus;
   message: string;
   warnings: string[];
@@ -80,13 +106,13 @@ export interface FlightResult {
   /** The model's objective along the true trajectory, without the penalties of soft constraints. */
   cost: number;
   /** At the end: each pinned final state less its target, and each final constraint's value less its nearest allowed one. */
-  miss: Record<string, Value>;
+  miss: NamedValues<M, Misses<M>>;
   /** The worst point of each path constraint and state bound that was passed, the largest share first. */
   violations: Violation[];
   /** The true states, the controls applied and the outputs. */
-  phases: PhaseSolution[];
+  phases: SomePhases<Real>;
   /** The first plan. */
-  nominal: { cost: number; phases: PhaseSolution[] };
+  nominal: { cost: number; phases: SomePhases<M> };
   updates: UpdateRecord[];
   statuses: Record<GuidanceStatus, number>;
   /** Of the updates, beside a solve from the model's guess. */
