@@ -1,4 +1,5 @@
 /** Checks what can be known about a phase without its neighbours, and without calling its model functions. */
+import { checkIntegrator } from "./check-algebraics.ts";
 import { checkStages } from "./check-grid.ts";
 import { checkIntegrals } from "./check-integrals.ts";
 import { Declarations } from "./check-names.ts";
@@ -7,7 +8,6 @@ import { checkVariable } from "./check-variable.ts";
 import { type CheckedPhase, FUNCTION_FIELDS } from "./checked.ts";
 import { ModelError } from "./error.ts";
 import {
-  checkChoice,
   checkCount,
   checkFields,
   checkFunctions,
@@ -63,6 +63,9 @@ export function checkPhase(spec: unknown, label: string): CheckedPhase {
   const controls = declared.group("controls", fields.controls ?? {}, (...variable) =>
     checkVariable(...variable, "control"),
   );
+  const algebraics = declared.group("algebraics", fields.algebraics ?? {}, (...variable) =>
+    checkVariable(...variable, "algebraic"),
+  );
   const parameters = declared.group("parameters", fields.parameters ?? {}, checkParameter);
   if (states.length === 0) {
     throw new ModelError(`${where("states")} is empty. Declare a state, or use minimize for a problem with no stages.`);
@@ -78,12 +81,13 @@ export function checkPhase(spec: unknown, label: string): CheckedPhase {
     label,
     states,
     controls,
+    algebraics,
     parameters,
     integrals: checkIntegrals(where("integrals"), fields.integrals ?? {}),
     stages,
     ...(grid && { grid }),
     duration: checkDuration(where("duration"), fields.duration ?? (functions.step && stages)),
-    integrator: checkChoice(where("integrator"), fields.integrator ?? "rk4", ["rk4", "rk6"]),
+    integrator: checkIntegrator(label, fields, algebraics),
     substeps: checkCount(where("substeps"), fields.substeps ?? 1, LIMITS.substeps),
     functions,
   };

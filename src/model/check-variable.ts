@@ -20,6 +20,7 @@ const CONSTANT_FIELDS = ["size", "min", "max", "guess", "scale", "unit"];
 const FIELDS = {
   state: [...CONSTANT_FIELDS, "initial", "final"],
   control: [...CONSTANT_FIELDS, "initial", "final", "hold", "rate"],
+  algebraic: ["size", "guess", "scale", "unit"],
   constant: CONSTANT_FIELDS,
 };
 
@@ -29,6 +30,8 @@ export type Role = keyof typeof FIELDS;
 const BOUND_ADVICE = Object.fromEntries(
   ["lower", "upper", "lb", "ub", "bounds"].map((field) => [field, "Bounds are called min and max."]),
 );
+const DETERMINED_ADVICE =
+  "The equations determine an algebraic, and its guess picks the root. Limit it in constraints, initialConstraints or finalConstraints.";
 const ADVICE: Record<Role, Record<string, string>> = {
   state: {
     ...BOUND_ADVICE,
@@ -36,6 +39,7 @@ const ADVICE: Record<Role, Record<string, string>> = {
     rate: "A state's rate comes from dynamics. Limit it in constraints.",
   },
   control: BOUND_ADVICE,
+  algebraic: { min: DETERMINED_ADVICE, max: DETERMINED_ADVICE, initial: DETERMINED_ADVICE, final: DETERMINED_ADVICE },
   constant: {
     ...BOUND_ADVICE,
     initial: "The value to start the search from is called guess.",

@@ -48,6 +48,7 @@ export interface Integral extends Range {
 export const FUNCTION_FIELDS = [
   "dynamics",
   "step",
+  "equations",
   "runningCost",
   "residuals",
   "initialCost",
@@ -67,6 +68,7 @@ export interface CheckedPhase {
   label: string;
   states: Variable[];
   controls: Variable[];
+  algebraics: Variable[];
   /** A parameter that several phases declare is the same object in each. */
   parameters: Parameter[];
   integrals: Integral[];
@@ -76,11 +78,18 @@ export interface CheckedPhase {
   /** The nodes as shares of the duration, if the stages are not equal. */
   grid?: readonly number[];
   duration: Parameter;
-  integrator: "rk4" | "rk6";
+  integrator: "rk4" | "rk6" | "radau";
   substeps: number;
   /** Exactly one of `dynamics` and `step` is present. */
   functions: Partial<Record<FunctionField, ModelFunction>>;
 }
+
+/** What has a value at each node of a solution. */
+export const nodeVariables = ({ states, controls, algebraics }: CheckedPhase): Variable[] => [
+  ...states,
+  ...controls,
+  ...algebraics,
+];
 
 export interface CheckedProblem {
   name?: string;

@@ -1,7 +1,7 @@
 /** From the iterate's flat vectors to the user's names. */
 
 import type { Column } from "../compiler/transcribe/form.ts";
-import type { CheckedPhase, Variable } from "../model/checked.ts";
+import { type CheckedPhase, nodeVariables, type Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { isList, isRecord } from "../model/fields.ts";
 import { entryOf, type Snapshot, type Span, spansOf, stageMultipliers } from "./snapshot.ts";
@@ -49,13 +49,13 @@ export function parameterValues(snapshot: Snapshot): Record<string, Value> {
   return Object.fromEntries(values);
 }
 
-/** The states and controls at each node of a span. */
+/** The states, controls and algebraics at each node of a span. */
 export function variableSeries(
   snapshot: Snapshot,
   { phase: index, stage, node: firstNode, grid }: Span,
 ): Record<string, Series> {
   const { columns, functions } = snapshot.staging.kindAt(index, firstNode);
-  const { states, controls } = snapshot.staging.form.phases[index].phase as CheckedPhase;
+  const { states, controls, algebraics } = snapshot.staging.form.phases[index].phase as CheckedPhase;
   const series = [...states, ...controls].map((variable) => {
     const column = firstColumn(columns, variable);
     const last = grid.length - (column < functions.states.length ? 1 : 2);
@@ -64,6 +64,15 @@ export function variableSeries(
       path.push(valueAt(snapshot, stage + Math.min(node, last), column, variable));
     return [variable.name, path];
   });
+  // An algebraic has another place in each kind of stage.
+  for (const variable of algebraics) {
+    const columnAt = (node: number): number =>
+      firstColumn(snapshot.staging.kindAt(index, firstNode + node).columns, variable);
+    series.push([
+      variable.name,
+      Array.from(grid, (_, node) => valueAt(snapshot, stage + node, columnAt(node), variable)),
+    ]);
+  }
   return Object.fromEntries(series);
 }
 
@@ -73,9 +82,7 @@ export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Va
     const phase = snapshot.staging.form.phases[span.phase].phase as CheckedPhase;
     const time: number[] = [];
     for (let node = 0; node < grid.length; node++) time.push(start + duration * grid[node]);
-    const units = Object.fromEntries(
-      [...phase.states, ...phase.controls].flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])),
-    );
+    const units = Object.fromEntries(nodeVariables(phase).flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
     const solved = { name: phase.name, time, duration, values: variableSeries(snapshot, span), units };
     addOutputs(phase, solved, parameters, span.node);
     return solved;
@@ -94,7 +101,7 @@ export function recordAt(
     record[name] = typeof value === "number" ? value : [...value];
   };
   for (const { name } of phase.parameters) put(name, parameters[name]);
-  for (const { name } of [...phase.states, ...phase.controls]) put(name, solved.values[name][node]);
+  for (const { name } of nodeVariables(phase)) put(name, solved.values[name][node]);
   return record;
 }
 
@@ -109,7 +116,7 @@ export function outputsOf(phase: CheckedPhase, record: Record<string, Value>): R
     if (!numbers.every((entry) => typeof entry === "number" || typeof entry === "boolean")) {
       throw new ModelError(`${where} returns no number for "${name}". Return a number or an array of numbers.`);
     }
-    if ([...phase.states, ...phase.controls].some((variable) => variable.name === name) || name === "t") {
+    if (nodeVariables(phase).some((variable) => variable.name === name) || name === "t") {
       throw new ModelError(
         `${where} returns "${name}", which is already in the solution. Give the output another name.`,
       );

@@ -3,7 +3,7 @@ import type { Graph, Node } from "./graph.ts";
 import { combination } from "./sparse.ts";
 import { pairs, template } from "./walk.ts";
 
-/** An explicit Runge–Kutta method. Row i of `a` has i entries. */
+/** A Runge–Kutta method. If it is explicit, row i of `a` has i entries. */
 export interface Tableau {
   a: readonly (readonly number[])[];
   b: readonly number[];
@@ -18,6 +18,15 @@ export interface Flow {
   fraction: Node;
   /** The rate of each integrated state and, last, that of the cost, each times the length of a substep. */
   increments: Node[];
+  /** Present if each step solves equations for its points. */
+  implicit?: Implicit;
+}
+
+export interface Implicit {
+  /** Unknowns of the stage. As with the states, the flow's expressions mean their values at a point of the step. */
+  algebraics: Node[];
+  /** Zero at each point. Equation i reads algebraic i. */
+  equations: Node[];
 }
 
 /**
@@ -52,7 +61,7 @@ export interface FlowPoint {
 }
 
 /**
- * Writes out every step of a flow. `end` holds the states after the stage and, last, its cost.
+ * Writes out every step of an explicit flow. `end` holds the states after the stage and, last, its cost.
  * `adjust` may replace the increments at each point.
  */
 export function unrollFlow(

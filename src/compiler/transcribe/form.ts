@@ -15,6 +15,7 @@ export interface Column {
     | "state"
     | "control"
     | "linear"
+    | "algebraic"
     | "parameter"
     | "duration"
     | "start"
@@ -35,7 +36,7 @@ export interface Column {
 
 /** A constraint on one stage. An equality is node = 0. */
 export interface Row {
-  role: "constraint" | "pin" | "kink" | "norm";
+  role: "constraint" | "equation" | "pin" | "kink" | "norm";
   label: string;
   /** The model's field that it comes from. */
   field: string;

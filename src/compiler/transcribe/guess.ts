@@ -15,20 +15,20 @@ export function guessOf(variable: Variable, before?: readonly number[]): Guess {
   return (s) => lines.map(([from, rise]) => from + s * rise);
 }
 
-/** The guess of every state and control of every phase. `initial` replaces the first phase's pinned values. */
+/** The guess of every state, control and algebraic of every phase. `initial` replaces the first phase's pinned values. */
 export function guessesOf(
   phases: readonly CheckedPhase[],
   initial: ReadonlyMap<Entry, number> = new Map(),
 ): Map<Variable, Guess>[] {
   let ends = new Map<string, readonly number[]>();
-  return phases.map(({ states, controls }) => {
+  return phases.map(({ states, controls, algebraics }) => {
     const guesses = new Map<Variable, Guess>();
-    for (const variable of [...states, ...controls]) {
+    for (const variable of [...states, ...controls, ...algebraics]) {
       const entries = variable.entries.map((entry) => ({ ...entry, initial: initial.get(entry) ?? entry.initial }));
       const before = ends.get(variable.name);
       guesses.set(variable, guessOf({ ...variable, entries }, before?.length === entries.length ? before : undefined));
     }
-    const carried = [...guesses].filter(([variable]) => variable.hold || states.includes(variable));
+    const carried = [...guesses].filter(([variable]) => variable.hold || !controls.includes(variable));
     ends = new Map(carried.map(([{ name }, guess]) => [name, guess(1)]));
     return guesses;
   });

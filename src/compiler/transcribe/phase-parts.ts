@@ -38,20 +38,25 @@ export class PhaseParts {
     const cost = (field: "initialCost" | "finalCost"): Part[] =>
       traced[field] === graph.zero ? [] : [maker.cost(field, traced[field])];
 
+    const { algebraics } = traced;
     const along = [
+      algebraics.part,
       ...constraints("constraints"),
       ...[...columns, ...unknowns].filter(isClamped).map((column) => maker.pin("fixed", column, column.min)),
     ];
-    const withoutHeld = along.filter(({ rows }) => !rows.some(({ reads }) => reads.some(facts.isHeldControl)));
+    const toTheEnd = along.filter(
+      ({ rows }) =>
+        !rows.some(({ reads }) => reads.some(facts.isHeldControl)) || rows.some((row) => algebraics.isReadBy(row)),
+    );
     this.maker = maker;
     this.first = joined([
-      ...constraints("initialConstraints"),
+      ...constraints("initialConstraints").map((part) => algebraics.seenThrough(part)),
       ...pins("initial", pinsAtStart),
       ...cost("initialCost"),
     ]);
-    this.path = joined(along);
+    this.path = algebraics.seenThrough(joined(along));
     this.last = joined([
-      ...withoutHeld,
+      ...toTheEnd,
       ...constraints("finalConstraints"),
       ...pins("final", columns),
       ...cost("finalCost"),

@@ -112,13 +112,18 @@ export class PhaseStages {
       node,
       graph.add(node, graph.mul(fraction, this.increments[i].node)),
     ]);
-    const [cost, ...rates] = template(graph, [traced.runningCost, ...traced.rates])([...this.at(fraction), ...ramps]);
+    const within = (nodes: Node[]): Node[] => template(graph, nodes)([...this.at(fraction), ...ramps]);
+    const [cost, ...rates] = within([traced.runningCost, ...traced.rates]);
+    const [algebraics, equations] = [traced.algebraics.columns, traced.algebraics.equations].map((each) =>
+      each.map(({ node }) => node),
+    );
     const length = graph.mul(clock.duration, graph.div(clock.stageData[STAGE_WIDTH], substeps));
     const bare = {
       tableau: TABLEAUS[integrator],
       substeps,
       fraction,
       increments: [...rates.map((rate) => graph.mul(length, rate)), graph.zero],
+      ...(integrator === "radau" && { implicit: { algebraics, equations: within(equations) } }),
     };
     const { flow, kinks, outside } = integrateCost(
       graph,

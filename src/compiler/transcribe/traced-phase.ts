@@ -3,6 +3,7 @@
 import type { CheckedPhase, FunctionField, Parameter, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import type { Graph, Node } from "../graph/graph.ts";
+import { Algebraics } from "./algebraics.ts";
 import type { Arguments } from "./arguments.ts";
 import type { Column } from "./form.ts";
 import { type Guess, nudged, SAMPLES } from "./guess.ts";
@@ -45,6 +46,7 @@ type ConstraintField = "constraints" | "initialConstraints" | "finalConstraints"
 export class TracedPhase {
   readonly states: Column[];
   readonly controls: Column[];
+  readonly algebraics: Algebraics;
   /** Stand-ins for the time and the stage index. */
   readonly t: Node;
   readonly k: Node;
@@ -68,9 +70,12 @@ export class TracedPhase {
     const { graph } = tracer;
     this.states = phase.states.flatMap((state) => columnsOf(graph, state, "state"));
     this.controls = phase.controls.flatMap((control) => columnsOf(graph, control, control.hold ? "linear" : "control"));
+    const algebraics = phase.algebraics.flatMap((algebraic) => columnsOf(graph, algebraic, "algebraic"));
     [this.t, this.k] = [graph.input(), graph.input()];
     const nodesOf = (variable: Variable): Node[] =>
-      [...this.states, ...this.controls].filter((column) => column.variable === variable).map(({ node }) => node);
+      [...this.states, ...this.controls, ...algebraics]
+        .filter((column) => column.variable === variable)
+        .map(({ node }) => node);
     const { record, inputs, samples } = argumentsOf([
       ...[...context.guesses].map(([variable, guess]) => [variable, nodesOf(variable), guess] as const),
       ...phase.parameters.map(
@@ -95,6 +100,8 @@ export class TracedPhase {
       this.read(phase.functions.step ? "step" : "dynamics", (where, value) =>
         ratesOf(graph, where, value, phase.states),
       ) ?? [];
+    const equations = this.read("equations", (where, value) => recordOf(where, value, "{ balance: left - right }"));
+    this.algebraics = new Algebraics(graph, algebraics, this.where("equations"), equations ?? {}, this.args);
     this.runningCost = graph.add(
       cost("runningCost"),
       this.read("residuals", (where, value) => halfSumOfSquares(graph, where, value)) ?? 0,

@@ -15,7 +15,7 @@ import { type StageErrors, stageErrorsOf } from "./stage-errors.ts";
 /** A new grid aims at this share of what is allowed, so that one round is usually enough. */
 const AIM = 0.4;
 /** The power of a stage's length in its Runge–Kutta error. */
-const ORDERS = { rk4: 5, rk6: 7 };
+const ORDERS = { rk4: 5, rk6: 7, radau: 6 };
 /** If the replay's error is this many times the stages' own, the system is unstable, and no grid would close the gap. */
 const HOPELESS_GROWTH = 1e6;
 /** The sum of the stages' errors that rounding and the replay's integrator leave. */
