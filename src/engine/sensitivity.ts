@@ -71,7 +71,7 @@ function factorAt(engine: Engine, solution: unknown, owner: string): Snapshot {
   program.set("curvatureWeight", 1);
   program.linearize();
   program.approximation?.measure();
-  if (!new Damping().convexify(program, () => program.factorNewton()))
+  if (!new Damping().convexify(program))
     throw new ModelError(`${owner} found no finite second derivatives at this solution.`);
   return snapshot;
 }

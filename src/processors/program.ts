@@ -34,6 +34,12 @@ const TOTAL = numbered(TOTALS);
 /** Runs one command on every partition, in place of the usual way. For measurements. */
 export type Dispatcher = (command: number, processor: Processor) => void;
 
+/** What can be factored at the damping that is set. */
+export interface NewtonSystem {
+  /** False if its reduced Hessian is not positive definite. */
+  factorNewton(): boolean;
+}
+
 /** Supplies the Hessian where the generated code has no second derivatives. */
 export interface HessianSource {
   /** After each linearization. */
@@ -83,6 +89,10 @@ export class StagedProgram {
   /** The stages from the start onward. */
   get stageCount(): number {
     return this.plan.stageCount - this.start.stage;
+  }
+
+  get isApproximate(): boolean {
+    return this.approximation !== undefined;
   }
 
   get isLate(): boolean {

@@ -77,3 +77,7 @@ export const MAXIMA = [
 export const TOTALS = [...SUMS, ...MAXIMA];
 export type Total = (typeof TOTALS)[number];
 export type Totals = Record<Total, number>;
+
+/** For portable files. Each pass here makes totals that last; in the guidance core they must be copied to a spare. */
+export const lasting = (totals: Totals, _spare: Totals): Totals => totals;
+export const blankTotals = (): Totals => ({}) as Totals;

@@ -15,7 +15,7 @@ class AugmentedLagrangian extends BarrierLoop<Penalty> {
     this.isFresh = false;
     this.recenter();
     if (penalty.stalls >= MOST_STALLS) return this.beginning.settlesForMiss ? "infeasible" : this.recover();
-    if (!search.damping.convexify(program, () => program.factorNewton())) return this.recover();
+    if (!search.damping.convexify(program)) return this.recover();
 
     const step = this.unblocked(program.newtonStep());
     run.iterations++;

@@ -1,8 +1,9 @@
-/** The outer loop of the augmented Lagrangian: the barrier μ, the penalty δ and the estimates λ. */
+/** The outer loop of the augmented Lagrangian: the barrier μ, the penalty δ and the estimates λ. Portable: the guidance core compiles it too. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { centerMultipliers } from "../steps/inside-bounds.ts";
 import { Merit } from "../steps/merit.ts";
 import type { Run } from "../steps/run.ts";
+import type { Subproblem } from "../steps/subproblem.ts";
 
 /** Folding a row in with weight 1/δ loses about −log₁₀ δ digits, so δ goes below this only when a row will not come in. */
 const USUAL_LEAST_DELTA = 1e-9;
@@ -11,26 +12,27 @@ const LEAST_DELTA = 1e-15;
 const FIRST_DELTA = 1e-7;
 const LARGEST_BARRIER = 0.1;
 /** The subproblem counts as solved at this many times μ. Where Newton's method has taken hold, μ can fall sooner. */
-const SOLVED = { afterNewtonStep: 30, otherwise: 3 };
+const SOLVED = 3;
+const SOLVED_AFTER_NEWTON_STEP = 30;
 /** The merit's least stiffness, times the stages squared: a trajectory may then be off by about 5% for a tenth of its cost. */
 const LEAST_MERIT_STIFFNESS = 100;
 const FEWEST_STAGES = 30;
 
-export class Penalty {
-  readonly merit = new Merit();
+export class Penalty implements Subproblem {
+  readonly merit: Merit = new Merit();
   /** How many subproblems in a row were solved without a fall in the violation. */
-  stalls = 0;
-  private delta: number;
-  private readonly stages: number;
-  private lastViolation = Infinity;
-  private bestProgress = Infinity;
-  private meritStiffness = 0;
+  stalls: number = 0;
+  protected delta: number;
+  protected readonly stages: number;
+  protected lastViolation: number = Infinity;
+  private bestProgress: number = Infinity;
+  private meritStiffness: number = 0;
 
   /** With `holdsEstimates`, δ is fixed, and λ changes only when the subproblem is solved to the tolerance. */
   constructor(
-    private readonly run: Run,
+    protected readonly run: Run,
     barrier: number,
-    private readonly holdsEstimates = false,
+    private readonly holdsEstimates: boolean = false,
   ) {
     this.stages = run.program.plan.stageCount;
     this.delta = holdsEstimates ? USUAL_LEAST_DELTA : Math.max(FIRST_DELTA / this.stages, USUAL_LEAST_DELTA);
@@ -61,25 +63,25 @@ export class Penalty {
     const error = Math.max(now.dualError, now.centrality) / this.run.dualScale(now);
     return (
       Math.max(error, now.shiftedViolation * this.stages) <=
-      (isNewton ? SOLVED.afterNewtonStep : SOLVED.otherwise) * this.barrier
+      (isNewton ? SOLVED_AFTER_NEWTON_STEP : SOLVED) * this.barrier
     );
   }
 
   /** Sets the subproblem for the next step. True if it is a new one, whose merit cannot be compared with the last. */
   update(now: Totals, isNewton: boolean): boolean {
-    const { run, stages, merit } = this;
-    const { tolerance } = run.limits;
+    const run = this.run;
     if (this.holdsEstimates) return this.updateHolding(now, isNewton);
     const isSolved = this.isSolved(now, isNewton);
     const progress = now.violationSum + (1e-3 * now.dualError) / run.dualScale(now);
     const adopts = isSolved || progress < 0.9 * this.bestProgress;
     if (adopts) this.bestProgress = isSolved ? Infinity : progress;
-    if (isSolved && now.violation > Math.max(0.25 * this.lastViolation, merit.barrier / stages, 0.1 * tolerance)) {
+    const harmless = Math.max(this.barrier / this.stages, 0.1 * run.limits.tolerance);
+    if (isSolved && now.violation > Math.max(0.25 * this.lastViolation, harmless)) {
       this.delta = Math.max(this.delta / 100, LEAST_DELTA);
       this.stalls++;
     } else if (isSolved) {
       this.lowerBarrier();
-      this.delta = Math.min(this.delta, Math.max((1e-2 * merit.barrier) / stages, USUAL_LEAST_DELTA));
+      this.delta = Math.min(this.delta, Math.max((1e-2 * this.barrier) / this.stages, USUAL_LEAST_DELTA));
       this.stalls = 0;
     }
     if (isSolved) this.lastViolation = now.violation;
@@ -96,14 +98,15 @@ export class Penalty {
     const ratio = this.holdsEstimates ? 1 : Math.max(1, this.stages / FEWEST_STAGES);
     const pull = -(ratio * step.dynamicSlope + step.rowSlope);
     const needed = pull > 0 ? (step.slope + step.estimateSlope + Math.max(0, step.curvature) / 2) / pull : 0;
-    const least = (LEAST_MERIT_STIFFNESS * Math.max(this.stages, FEWEST_STAGES) ** 2) / ratio;
-    this.meritStiffness = Math.min(1 / this.delta, Math.max(least, 4 * needed, this.meritStiffness / 4));
+    const stages = Math.max(this.stages, FEWEST_STAGES);
+    const least = (LEAST_MERIT_STIFFNESS * stages * stages) / ratio;
+    this.meritStiffness = Math.min(1 / this.delta, Math.max(Math.max(least, 4 * needed), this.meritStiffness / 4));
     this.merit.rowStiffness = this.holdsEstimates ? 1 / this.delta : this.meritStiffness;
     this.merit.dynamicStiffness = ratio * this.merit.rowStiffness;
   }
 
   private updateHolding(now: Totals, isNewton: boolean): boolean {
-    const { run } = this;
+    const run = this.run;
     const error = Math.max(now.shiftedViolation, Math.max(now.dualError, now.complementarity) / run.dualScale(now));
     const adopts = error <= run.limits.tolerance;
     const isSolved = this.isSolved(now, isNewton);
@@ -115,17 +118,18 @@ export class Penalty {
     return adopts || isSolved;
   }
 
-  private lowerBarrier(): void {
-    const { barrier } = this;
+  protected lowerBarrier(): void {
+    const barrier = this.barrier;
     this.merit.barrier = Math.max(this.run.limits.tolerance / 20, Math.min(0.15 * barrier, barrier ** 1.5));
   }
 
-  private send(adopts: boolean, now?: Totals): void {
-    const { merit, run } = this;
+  protected send(adopts: boolean, now: Totals | undefined = undefined): void {
+    const merit = this.merit;
+    const run = this.run;
     if (adopts && now) now.estimateWork = now.multiplierWork;
     merit.objectiveWeight = run.scaling.objectiveWeight;
     merit.rowStiffness = merit.dynamicStiffness = 1 / this.delta;
     merit.sendTo(run.program);
-    run.program.set("adopt", Number(adopts));
+    run.program.set("adopt", adopts ? 1 : 0);
   }
 }

@@ -18,7 +18,7 @@ class InteriorPoint extends BarrierLoop<BarrierProblem> {
     this.isFresh = false;
     this.recenter();
     // The inertia is right exactly when the reduced Hessian is positive definite.
-    if (!search.damping.convexify(program, () => program.factorNewton())) return this.recover();
+    if (!search.damping.convexify(program)) return this.recover();
 
     const step = this.unblocked(program.newtonStep());
     run.iterations++;

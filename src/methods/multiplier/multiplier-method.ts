@@ -30,7 +30,7 @@ class MultiplierMethod extends BettsCycle {
   private extrapolate(nextWeight: number): Totals | undefined {
     const { run, search, subproblem, now } = this;
     const { program } = run;
-    if (!search.damping.convexify(program, () => program.factorNewton())) return undefined;
+    if (!search.damping.convexify(program)) return undefined;
     const step = program.newtonStep();
     run.iterations++;
     subproblem.merit.rowStiffness = 2 * nextWeight;

@@ -30,7 +30,7 @@ export function restoreFromAfar(run: Run, barrier: number): Status | undefined {
     // The barrier's push fades with the violation, or the point would drift on without ever arriving.
     merit.barrier = barrier * Math.min(1, now.violation);
     program.set("barrier", merit.barrier);
-    if (!search.damping.convexify(program, () => program.factorNewton())) break;
+    if (!search.damping.convexify(program)) break;
     const step = program.newtonStep();
     program.set("barrier", barrier);
     run.iterations++;

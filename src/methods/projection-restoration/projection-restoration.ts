@@ -47,7 +47,7 @@ class ProjectionRestoration extends BarrierLoop<BarrierProblem> {
   /** Equations (15) and (16) in one solve: δx = −H·P·∇f − H Aᵀ(A H Aᵀ)⁻¹c. */
   private increment(): Totals | undefined {
     const { program } = this.run;
-    const isConvex = this.search.damping.convexify(program, () => program.factorNewton());
+    const isConvex = this.search.damping.convexify(program);
     return isConvex ? this.unblocked(program.newtonStep()) : undefined;
   }
 

@@ -2,30 +2,10 @@
 
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { CurvedSearch } from "./curved-search.ts";
-import type { Merit } from "./merit.ts";
 import { MethodLoop } from "./method-loop.ts";
 import type { Beginning, Run, Status } from "./run.ts";
 import { mayBeSaddle, negativeCurvature, undampedLeap } from "./saddle.ts";
-
-/** μ after a restoration or a saddle point, where the active bounds are no longer known. */
-const FRESH_BARRIER = 1e-2;
-const MOST_BLOCKED = 4;
-
-/** A warm step that is this many times longer than its bounds allow raises μ to within this range. */
-const WARM = { blocked: 10, least: 1e-4, most: 1e-3 };
-
-/** The problem that a method's steps solve for now. Each change is sent to the kernels at once. */
-export interface Subproblem {
-  readonly merit: Merit;
-  readonly barrier: number;
-  /** Changes μ from outside the schedule, as after a change of scale. */
-  setBarrier(barrier: number): void;
-  /** Begins again from the point as it is, with no multipliers but the barrier's. */
-  restart(barrier: number): void;
-  isSolved(now: Totals, afterNewtonStep: boolean): boolean;
-  /** Weighs the violation in the merit so that this step leads downhill. */
-  weighFor(step: Totals): void;
-}
+import { FRESH_BARRIER, recenter, type Subproblem, unblocked } from "./subproblem.ts";
 
 export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
   protected search: CurvedSearch;
@@ -56,28 +36,12 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
     return !moved || this.watch.isJammed(moved, search.length, search.damping.value) ? this.recover() : undefined;
   }
 
-  /** Steps that keep running into bounds, far from the optimum, show that μ fell too soon. */
   protected recenter(): void {
-    const { run, subproblem, search } = this;
-    if (
-      search.blocked < MOST_BLOCKED ||
-      run.error(this.now) < 100 * subproblem.barrier ||
-      subproblem.barrier >= FRESH_BARRIER
-    )
-      return;
-    subproblem.setBarrier(Math.min(10 * subproblem.barrier, FRESH_BARRIER));
-    search.blocked = 0;
-    search.forget();
+    recenter(this.run, this.subproblem, this.search, this.now);
   }
 
-  /** A warm start that runs into its bounds has the wrong ones active. A larger μ lets them change many at a time. */
   protected unblocked(step: Totals): Totals {
-    const { run, subproblem, now } = this;
-    const wanted = Math.min(WARM.most, 0.1 * run.error(now));
-    if (!this.beginning.isWarm || step.gapUse < WARM.blocked || wanted < 3 * subproblem.barrier) return step;
-    subproblem.setBarrier(Math.min(wanted, Math.max(WARM.least, 30 * subproblem.barrier)));
-    this.search.forget();
-    return run.program.newtonStep(true);
+    return this.beginning.isWarm ? unblocked(this.run, this.subproblem, this.search, this.now, step) : step;
   }
 
   protected linearize(): Totals {

@@ -1,9 +1,9 @@
 /** The subproblem of the methods that keep the equations as constraints: minimize ω·f − μ Σ log(gaps) with c = 0. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
-import type { Subproblem } from "./barrier-loop.ts";
 import { centerMultipliers } from "./inside-bounds.ts";
 import { Merit } from "./merit.ts";
 import type { Run } from "./run.ts";
+import type { Subproblem } from "./subproblem.ts";
 
 /** A step meets the linearized rows up to δ·dy. Folding them in loses about −log₁₀ δ digits, so δ falls only at need. */
 const [USUAL_DELTA, LEAST_DELTA] = [1e-9, 1e-15];

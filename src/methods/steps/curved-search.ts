@@ -1,9 +1,10 @@
-/** The box trust region, and the search along a step that bends to follow the constraints. */
+/** The box trust region, and the search along a step that bends to follow the constraints. Portable: the guidance core compiles it too. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import { Damping } from "./damping.ts";
 import type { Merit } from "./merit.ts";
-import { isFinitePoint } from "./run.ts";
+import { isFinitePoint } from "./optimality.ts";
+import { RecentPoints } from "./recent-points.ts";
 
 /** A step must improve on the worst of this many points. */
 const MEMORY = 5;
@@ -11,9 +12,13 @@ const MOST_BENDS = 3;
 const CUT = 0.4;
 const SHORTEST_SHARE = 1e-10;
 /** The largest relative change of any unknown. */
-const [FIRST_BOX, SMALLEST_BOX, LARGEST_BOX] = [1, 1e-6, 10];
+const FIRST_BOX = 1;
+const SMALLEST_BOX = 1e-6;
+const LARGEST_BOX = 10;
 /** Shares of the predicted decrease: enough to accept, to need no bend, and to enlarge the box. */
-const [ACCEPTABLE, FAIR, GOOD] = [1e-4, 0.1, 0.5];
+const ACCEPTABLE = 1e-4;
+const FAIR = 0.1;
+const GOOD = 0.5;
 /** A step cut below this share is damped from the start next time. */
 const HEAVY_CUT = 0.2;
 /** The merit's relative rounding error. */
@@ -23,16 +28,18 @@ const NOISE = 1e-12;
 export const LEAP = 1e3;
 
 /** The longest share of a step that uses up no more than `most` of any gap. */
-export const reach = (use: number, most: number): number => Math.min(1, most / use);
+export function reach(use: number, most: number): number {
+  return Math.min(1, most / use);
+}
 
 export class CurvedSearch {
-  readonly damping = new Damping();
+  readonly damping: Damping = new Damping();
   /** The share of the last step that was taken; 0 before the first. */
-  length = 0;
+  length: number = 0;
   /** How many steps in a row the bounds have cut short. */
-  blocked = 0;
-  private box = FIRST_BOX;
-  private recent: Totals[] = [];
+  blocked: number = 0;
+  private box: number = FIRST_BOX;
+  private readonly recent: RecentPoints = new RecentPoints(MEMORY);
 
   constructor(
     protected readonly program: StagedProgram,
@@ -46,7 +53,7 @@ export class CurvedSearch {
 
   /** The next point is compared with no earlier one. */
   forget(): void {
-    this.recent = [];
+    this.recent.forget();
   }
 
   /**
@@ -54,12 +61,13 @@ export class CurvedSearch {
    * The smaller the optimality `error`, the nearer a step may go to a bound.
    */
   move(now: Totals, step: Totals, error: number): Totals | undefined {
-    const { program, merit } = this;
+    const program = this.program;
+    const merit = this.merit;
     if (this.damping.isHopeless) return undefined;
-    if (this.recent.push(now) > MEMORY) this.recent.shift();
+    this.recent.add(now);
     const here = merit.at(now);
     const noise = NOISE * Math.max(1, Math.abs(here));
-    const reference = this.recent.reduce((worst, point) => Math.max(worst, merit.at(point)), here) + noise;
+    const reference = this.recent.worst(merit) + noise;
     const kept = Math.min(0.01, Math.max(merit.barrier, error));
     const room = reach(step.gapUse, 1 - kept);
     const mayLeap = this.damping.value === 0 && room * step.stepSize > LEAP;
@@ -80,7 +88,7 @@ export class CurvedSearch {
   }
 
   /** Moves along the direction in the records, with no box, if the merit then falls by more than rounding and `leastGain`. */
-  escape(now: Totals, direction: Totals, leastGain = 0): Totals | undefined {
+  escape(now: Totals, direction: Totals, leastGain: number = 0): Totals | undefined {
     const here = this.merit.at(now);
     this.forget();
     this.program.set("dualLength", 0);
@@ -93,7 +101,7 @@ export class CurvedSearch {
 
   /** Accepts the trial point. If a derivative is not finite there, it backs up toward the last point. */
   advance(): Totals | undefined {
-    const { program } = this;
+    const program = this.program;
     let after = program.advance();
     program.set("remember", 0);
     program.set("dualLength", 0);
@@ -106,7 +114,8 @@ export class CurvedSearch {
 
   /** Tries the point at this length, bending it while that helps. Returns the decrease over the predicted one. */
   protected bentTrial(length: number, reference: number, predicted: number): number {
-    const { program, merit } = this;
+    const program = this.program;
+    const merit = this.merit;
     let trial = program.trial(length);
     for (let bends = 0, deviation = Infinity; ; bends++) {
       const quality = (merit.at(trial) - reference) / predicted;
@@ -119,7 +128,8 @@ export class CurvedSearch {
   }
 
   private resize(length: number, first: number, size: number, quality: number): void {
-    const [wasCut, reachedBox] = [length < first, size >= 0.999 * this.box];
+    const wasCut = length < first;
+    const reachedBox = size >= 0.999 * this.box;
     this.length = length;
     this.blocked = !wasCut && !reachedBox && length < 0.3 ? this.blocked + 1 : 0;
     if (wasCut) this.box = Math.max(2 * size, SMALLEST_BOX);

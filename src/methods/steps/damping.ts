@@ -1,4 +1,5 @@
-import type { StagedProgram } from "../../processors/program.ts";
+/** Portable: the guidance core compiles it too. */
+import type { NewtonSystem, StagedProgram } from "../../processors/program.ts";
 
 const LARGEST = 1e30;
 /** With a floor this high, steps are lost in rounding. */
@@ -7,26 +8,26 @@ const HOPELESS_FLOOR = 1e12;
 /** θ: what is added to the scaled Hessian's diagonal to make the step's QP convex, and to shorten a step that is not trusted. */
 export class Damping {
   /** As used in the last factorization. */
-  value = 0;
+  value: number = 0;
   /** Whether the last factorization needed more than its first try. */
-  wasRaised = false;
-  floor = 0;
+  wasRaised: boolean = false;
+  floor: number = 0;
   /** Whether the last factorization was of an approximate Hessian, which says nothing of the true one's convexity. */
-  wasApproximate = false;
-  private lastNeeded = 0;
+  wasApproximate: boolean = false;
+  private lastNeeded: number = 0;
 
   get isHopeless(): boolean {
     return this.floor > HOPELESS_FLOOR;
   }
 
   /** Factors with about the least θ that serves. False if none does. */
-  convexify(program: StagedProgram, factor: () => boolean): boolean {
-    this.wasApproximate = program.approximation !== undefined;
+  convexify(program: StagedProgram, system: NewtonSystem = program): boolean {
+    this.wasApproximate = program.isApproximate;
     // Right after a failure, the floor would most likely fail again.
     const first = this.wasRaised ? Math.max(this.floor, this.lastNeeded / 3) : this.floor;
     for (this.value = first; this.value <= LARGEST; this.value = this.above(this.value)) {
       program.set("damping", this.value);
-      if (!factor()) continue;
+      if (!system.factorNewton()) continue;
       this.wasRaised = this.value > first;
       if (this.value > this.floor) this.lastNeeded = this.value;
       return true;
@@ -35,7 +36,7 @@ export class Damping {
   }
 
   raiseFloor(): void {
-    this.floor = Math.max(4 * this.floor, this.value, 1e-6);
+    this.floor = Math.max(Math.max(4 * this.floor, this.value), 1e-6);
   }
 
   lowerFloor(): void {
@@ -43,8 +44,7 @@ export class Damping {
   }
 
   private above(failed: number): number {
-    const { floor, lastNeeded } = this;
-    if (!lastNeeded) return failed === 0 ? 1e-4 : 100 * failed;
-    return failed === floor ? Math.max(lastNeeded / 3, 2 * floor, 1e-10) : 8 * failed;
+    if (!this.lastNeeded) return failed === 0 ? 1e-4 : 100 * failed;
+    return failed === this.floor ? Math.max(Math.max(this.lastNeeded / 3, 2 * failed), 1e-10) : 8 * failed;
   }
 }

@@ -1,14 +1,15 @@
+/** Portable: the guidance core compiles it too. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 
 /** The subproblem: minimize  ω·f − μ Σ log(gaps) + λᵀc + ½ Σ stiffness·c². */
 export class Merit {
-  objectiveWeight = 0;
-  barrier = 0;
-  rowStiffness = 0;
-  dynamicStiffness = 0;
+  objectiveWeight: number = 0;
+  barrier: number = 0;
+  rowStiffness: number = 0;
+  dynamicStiffness: number = 0;
   /** Whether the step may trade the dynamics off like any row, in place of meeting their linearization exactly. */
-  softDynamics = false;
+  softDynamics: boolean = false;
 
   sendTo(program: StagedProgram): void {
     program.set("objectiveWeight", this.objectiveWeight);

@@ -123,7 +123,7 @@ class Descent {
     const { program } = run;
     // With no objective, nothing else keeps the barrier from pushing unknowns far away.
     search.damping.floor = Math.max(search.damping.floor, merit.barrier);
-    const step = search.damping.convexify(program, () => program.factorNewton()) && program.newtonStep();
+    const step = search.damping.convexify(program) && program.newtonStep();
     if (
       search.damping.value > FLATTENING.damping * Math.max(1, search.damping.floor) &&
       merit.barrier > FLATTENING.leastBarrier

@@ -3,6 +3,9 @@ import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import { Rescaling } from "../scaling/rescaling.ts";
 import type { Scaling } from "../scaling/scaling.ts";
+import { dualScaleOf, errorOf } from "./optimality.ts";
+
+export { isFinitePoint } from "./optimality.ts";
 
 export type Status =
   "optimal" | "infeasible" | "unbounded" | "iteration-limit" | "time-limit" | "stalled" | "evaluation-error";
@@ -76,17 +79,12 @@ export class Run {
     this.lastLook = performance.now();
   }
 
-  /** Large multipliers bring rounding in proportion, so the dual error is measured against them. */
   dualScale(now: Totals): number {
-    return Math.min(Math.max(1, now.multiplierSum / (10 * this.conditions) || 0), 1e4 * this.program.plan.stageCount);
+    return dualScaleOf(now, this.conditions, this.program.plan.stageCount);
   }
 
   error(now: Totals): number {
-    return Math.max(
-      now.violation,
-      now.localViolation,
-      Math.max(now.dualError, now.complementarity) / this.dualScale(now),
-    );
+    return errorOf(now, this.dualScale(now));
   }
 
   /** Logs the point and ranks it. Returns the limit that ends the solve there, if any. */
@@ -123,5 +121,3 @@ export class Run {
     return this.program.linearize();
   }
 }
-
-export const isFinitePoint = (now: Totals): boolean => Number.isFinite(now.objective + now.violationSum + now.dualSum);

@@ -39,7 +39,7 @@ export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
   program.approximation?.measure();
   const damping = new Damping();
   damping.floor = FLAT * run.dualScale(now);
-  if (!damping.convexify(program, () => program.factorNewton()) || !damping.wasRaised) return undefined;
+  if (!damping.convexify(program) || !damping.wasRaised) return undefined;
 
   const gradient = records.vector("gradient");
   const step = records.vector("step");
@@ -83,6 +83,6 @@ export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
 export function undampedLeap({ program }: Run): Totals | undefined {
   const damping = new Damping();
   damping.floor = NO_DAMPING;
-  const step = damping.convexify(program, () => program.factorNewton()) ? program.newtonStep() : undefined;
+  const step = damping.convexify(program) ? program.newtonStep() : undefined;
   return step && step.stepSize > LEAP ? step : undefined;
 }

@@ -53,7 +53,7 @@ const scaledRecording = (factor: number, { rounds, serialMs }: Recording): Recor
 
 /** A job on the QP at the last point. A factorization that fails stops early, so the QP is first made convex. */
 function qpJobOf({ engine: { program } }: CompiledSolver): (() => void) | undefined {
-  if (!new Damping().convexify(program, () => program.factorNewton())) return undefined;
+  if (!new Damping().convexify(program)) return undefined;
   return () => {
     for (let i = 0; i < QPS_IN_A_JOB; i++) if (program.factor()) program.solve();
   };

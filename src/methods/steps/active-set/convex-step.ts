@@ -58,10 +58,11 @@ export class ConvexStep {
 
   private convexify(): boolean {
     const { qp } = this;
-    return this.damping.convexify(qp.flat.program, () => {
+    const factorNewton = (): boolean => {
       this.pose();
       return qp.factor(qp.proximal);
-    });
+    };
+    return this.damping.convexify(qp.flat.program, { factorNewton });
   }
 
   private pose(): void {

@@ -20,7 +20,7 @@ export class EqualityStep {
     const { qp, step } = this;
     step.sides.set(sides);
     qp.proximal.set(qp.curvature);
-    return this.damping.convexify(qp.flat.program, () => qp.factorHolding(step.sides));
+    return this.damping.convexify(qp.flat.program, { factorNewton: () => qp.factorHolding(step.sides) });
   }
 
   /** After `factor`. True if the step then keeps all bounds, with multipliers of the right sign and a sane size. */

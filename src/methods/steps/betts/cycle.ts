@@ -36,7 +36,7 @@ export abstract class BettsCycle extends BarrierLoop<PenaltyFunction> {
     const { program } = run;
     subproblem.estimate(this.now, this.rowEstimates);
     this.recenter();
-    if (!search.damping.convexify(program, () => program.factorNewton())) return this.recover();
+    if (!search.damping.convexify(program)) return this.recover();
     const step = this.unblocked(program.newtonStep());
     run.iterations++;
     subproblem.weighFor(step);

@@ -1,10 +1,10 @@
 /** Betts's augmented performance index  J = ω·f − μ Σ log(gaps) + λᵀc + r·|c|²,  whose c are the rows. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
-import type { Subproblem } from "../barrier-loop.ts";
 import { allowedBarrier, centralError } from "../barrier-problem.ts";
 import { centerMultipliers } from "../inside-bounds.ts";
 import { Merit } from "../merit.ts";
 import type { Run } from "../run.ts";
+import type { Subproblem } from "../subproblem.ts";
 
 /** The first r·μ, over the stages. The objective is scaled to about the number of stages, so r starts in proportion. */
 const FIRST_WEIGHT = 10;
