@@ -67,14 +67,21 @@ export function climb(leaf: i32, factoring: bool): void {
   solveUpper(n, whole.Z, free, whole.e);
 }
 
+/** Returns how many arrivals came before. */
+function arrive(count: usize): i32 {
+  if (ASC_FEATURE_THREADS) return atomic.add<i32>(count, 1);
+  store<i32>(count, load<i32>(count) + 1);
+  return load<i32>(count) - 1;
+}
+
 /** Whether the leaf's arrival completed the node over these partitions. */
 function complete(from: i32, to: i32, leaf: i32, factoring: bool, depth: i32): bool {
   if (to - from === 1) return true;
   const middle = (from + to) >> 1;
   const joined = nodeOver(from, to);
   if (!complete(leaf < middle ? from : middle, leaf < middle ? middle : to, leaf, factoring, depth + 1)) return false;
-  if ((atomic.add<i32>(changetype<usize>(joined), 1) & 1) === 0) return false;
-  const began = isTimed ? now() : 0;
+  if ((arrive(changetype<usize>(joined)) & 1) === 0) return false;
+  const began = ASC_FEATURE_THREADS && isTimed ? now() : 0;
   const left = nodeOver(from, middle);
   const right = nodeOver(middle, to);
   const starts = startsOf(from);
@@ -82,7 +89,7 @@ function complete(from: i32, to: i32, leaf: i32, factoring: bool, depth: i32): b
   const work = partitionAt(leaf).treeWork;
   if (factoring) joined.convex = left.convex && right.convex && mergeMatrices(left, right, joined, starts, ends, work);
   if (joined.convex) mergeVectors(left, right, joined, starts, ends, work);
-  if (isTimed) merged(depth, now() - began);
+  if (ASC_FEATURE_THREADS && isTimed) merged(depth, now() - began);
   return true;
 }
 

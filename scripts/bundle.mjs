@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, wri
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { runtimeModule } from "./compile-runtime.mjs";
+import { guidanceCoreModule, runtimeModule } from "./compile-runtime.mjs";
 import { packageScript } from "./package-script.mjs";
 
 const STALE_CHUNK_MS = 30 * 60_000;
@@ -13,9 +13,10 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
 const chunkFolder = join(dist, "chunks");
 
-const runtimePath = join(dist, "runtime.js");
-const runtime = await runtimeModule(join(root, "runtime"), runtimePath);
-if (runtime) replace(runtimePath, runtime);
+for (const [name, textOf] of Object.entries({ "runtime.js": runtimeModule, "guidance-core.js": guidanceCoreModule })) {
+  const text = await textOf(root, join(dist, name));
+  if (text) replace(join(dist, name), text);
+}
 
 const shared = { absWorkingDir: root, outdir: "dist", bundle: true, write: false, logLevel: "warning" };
 

@@ -120,7 +120,10 @@ export class Penalty implements Subproblem {
 
   protected lowerBarrier(): void {
     const barrier = this.barrier;
-    this.merit.barrier = Math.max(this.run.limits.tolerance / 20, Math.min(0.15 * barrier, barrier ** 1.5));
+    this.merit.barrier = Math.max(
+      this.run.limits.tolerance / 20,
+      Math.min(0.15 * barrier, barrier * Math.sqrt(barrier)),
+    );
   }
 
   protected send(adopts: boolean, now: Totals | undefined = undefined): void {

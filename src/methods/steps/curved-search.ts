@@ -117,14 +117,15 @@ export class CurvedSearch {
     const program = this.program;
     const merit = this.merit;
     let trial = program.trial(length);
-    for (let bends = 0, deviation = Infinity; ; bends++) {
-      const quality = (merit.at(trial) - reference) / predicted;
-      if (!Number.isFinite(quality)) return Number.NaN;
+    let quality = (merit.at(trial) - reference) / predicted;
+    for (let bends = 0, deviation = Infinity; bends < MOST_BENDS; bends++) {
       const helps = trial.deviation < 0.7 * deviation && trial.deviation > Number.EPSILON;
-      if (quality > FAIR || bends === MOST_BENDS || !helps) return quality;
+      if (!Number.isFinite(quality) || quality > FAIR || !helps) break;
       deviation = trial.deviation;
       trial = program.trial(length, reach(program.bend().gapUse, 0.9));
+      quality = (merit.at(trial) - reference) / predicted;
     }
+    return Number.isFinite(quality) ? quality : Number.NaN;
   }
 
   private resize(length: number, first: number, size: number, quality: number): void {
