@@ -20,10 +20,11 @@ export type { Conditions };
 export function modelConditions({ form, grids }: Staging): Conditions {
   const pins = new Map<Column, number>();
   for (const column of form.phases[0].states) {
-    const value = column.role === "held" ? 0 : column.entry?.initial;
+    const value =
+      column.role === "held" || column.role === "integral" ? 0 : (column.origin?.typical ?? column.entry?.initial);
     if (value !== undefined) pins.set(column, value);
   }
-  return { data: [...form.defaults], firstStage: 0, pins, grids, startTime: 0, elapsed: 0 };
+  return { data: [...form.defaults], firstStage: 0, pins, grids, startTime: form.start, elapsed: 0 };
 }
 
 /** The rows of the first stage that nothing but pinned values enter. */

@@ -27,7 +27,7 @@ export function scaleMapOf({ kinds }: Transcription): ScaleMap & { columns: Colu
     kinds: kinds.map(({ columns, nextColumns }) => ({
       unknowns: columns.map(groupOf),
       next: nextColumns.map(groupOf),
-      rigid: nextColumns.map(({ role }) => role !== "state"),
+      rigid: nextColumns.map(({ role }) => role !== "state" && role !== "integral"),
     })),
   };
 }

@@ -1,6 +1,8 @@
 import type { Column, StageKind } from "../compiler/transcribe/form.ts";
 import type { Conditions, Grid, Staging } from "../compiler/transcribe/staging.ts";
 import type { Scales } from "../methods/scaling/scaling.ts";
+import type { CheckedPhase } from "../model/checked.ts";
+import { startTimes } from "../model/phase-tree.ts";
 
 export const SNAPSHOT_FIELDS = ["point", "multipliers", "costates", "boundMultipliers"] as const;
 export type SnapshotField = (typeof SNAPSHOT_FIELDS)[number];
@@ -36,14 +38,19 @@ export interface Span {
 export function spansOf(snapshot: Snapshot): Span[] {
   const { staging, firstStage, grids, data } = snapshot;
   const spans: Span[] = [];
-  for (let phase = staging.phaseOf(firstStage), start = snapshot.startTime; phase < grids.length; phase++) {
-    const { states, durationData } = staging.form.phases[phase];
+  const declared: CheckedPhase[] = [];
+  for (let phase = staging.phaseOf(firstStage); phase < grids.length; phase++) {
+    const { states, durationData, phase: own } = staging.form.phases[phase];
     const stage = Math.max(firstStage, staging.starts[phase]);
     const node = stage - staging.starts[phase];
     const column = states.findIndex(({ role }) => role === "duration");
     const duration = column < 0 ? data[durationData as number] : entryOf(snapshot, "point", stage, column);
-    spans.push({ phase, stage, node, grid: grids[phase].subarray(node), start, duration });
-    start += duration;
+    spans.push({ phase, stage, node, grid: grids[phase].subarray(node), start: snapshot.startTime, duration });
+    if (own) declared.push(own);
+  }
+  if (spans.length > 1) {
+    const starts = startTimes(declared, snapshot.startTime, (i) => spans[i].duration);
+    for (const [i, span] of spans.entries()) span.start = starts[i];
   }
   return spans;
 }

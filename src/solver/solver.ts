@@ -33,7 +33,7 @@ export async function compileChecked(
 ): Promise<CompiledSolver> {
   const problem = checkedProblem(model, options.stages);
   const form = withinPatience(() => transcribe(problem));
-  const grids = problem.phases.map(({ stages }) => evenGrid(stages));
+  const grids = problem.phases.map(({ stages, grid }) => (grid ? Float64Array.from(grid) : evenGrid(stages)));
   const threads =
     options.threads ?? Math.min(defaultThreads(new Staging(form, grids), use), options.partitions ?? Infinity);
   const partitions = options.partitions ?? threads;

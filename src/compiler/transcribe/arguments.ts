@@ -1,8 +1,8 @@
 import type { Node } from "../graph/graph.ts";
 
 /** What a function is called with, and numbers to try it on. */
-export interface Arguments {
-  record: Record<string, Node | Node[]>;
+export interface Arguments<Field = Node | Node[]> {
+  record: Record<string, Field>;
   inputs: Node[];
   samples: number[][];
 }

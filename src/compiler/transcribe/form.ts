@@ -9,7 +9,8 @@ export interface Column {
   /**
    * Besides what the user declares: "start" is the phase's start time; "increment" is the change of a linear control
    * over a stage; "held" is the last value of a held control; "entering" is the first value of a column of the next
-   * phase; "auxiliary" is the size of a kink or of a soft constraint's violation.
+   * phase; "auxiliary" is the size of a kink or of a soft constraint's violation; "integral" is the running value of
+   * an integral with limits; "carried" is a value from one end of a phase, on its way to a link or a branch.
    */
   role:
     | "state"
@@ -22,7 +23,9 @@ export interface Column {
     | "increment"
     | "held"
     | "entering"
-    | "auxiliary";
+    | "auxiliary"
+    | "integral"
+    | "carried";
   label: string;
   node: Node;
   min: number;
@@ -30,8 +33,23 @@ export interface Column {
   /** What the user declared, if anything. */
   variable?: Variable;
   entry?: Entry;
-  /** The column that an increment, a held value or an entering value belongs to. They share its scale. */
+  /** The column that an increment, or a held, entering or carried value, belongs to. They share its scale. */
   source?: Column;
+  origin?: Origin;
+}
+
+/** Where a carried value is taken up, and which of that phase's inputs it is. */
+export interface Origin extends End {
+  input: Node;
+  isTime: boolean;
+  /** Near its guess. A column that takes up its value in the first stage holds this at the first node. */
+  typical: number;
+}
+
+/** The first or the last node of a phase. */
+export interface End {
+  phase: number;
+  end: "initial" | "final";
 }
 
 /** A constraint on one stage. An equality is node = 0. */
@@ -82,6 +100,8 @@ export interface Transcription {
   graph: Graph;
   kinds: StageKind[];
   phases: PhaseForm[];
+  /** The time at which each trajectory begins. */
+  start: number;
   /** Inputs for the numbers that can change between solves, and their first values. */
   data: Node[];
   defaults: number[];

@@ -1,6 +1,7 @@
 /** The first guess of the variables that the user declares. */
 import { neutralValue } from "../../model/check-parameter.ts";
 import type { CheckedPhase, Entry, Variable } from "../../model/checked.ts";
+import { depthFirst, parentsOf } from "../../model/phase-tree.ts";
 
 /** A variable's entries at a phase's progress s. */
 export type Guess = (s: number) => readonly number[];
@@ -20,18 +21,20 @@ export function guessesOf(
   phases: readonly CheckedPhase[],
   initial: ReadonlyMap<Entry, number> = new Map(),
 ): Map<Variable, Guess>[] {
-  let ends = new Map<string, readonly number[]>();
-  return phases.map(({ states, controls, algebraics }) => {
-    const guesses = new Map<Variable, Guess>();
+  const parents = parentsOf(phases);
+  const all = phases.map(() => new Map<Variable, Guess>());
+  const ends: Map<string, readonly number[]>[] = [];
+  for (const index of depthFirst(parents)) {
+    const [{ states, controls, algebraics }, guesses] = [phases[index], all[index]];
     for (const variable of [...states, ...controls, ...algebraics]) {
       const entries = variable.entries.map((entry) => ({ ...entry, initial: initial.get(entry) ?? entry.initial }));
-      const before = ends.get(variable.name);
+      const before = ends[parents[index]]?.get(variable.name);
       guesses.set(variable, guessOf({ ...variable, entries }, before?.length === entries.length ? before : undefined));
     }
     const carried = [...guesses].filter(([variable]) => variable.hold || !controls.includes(variable));
-    ends = new Map(carried.map(([{ name }, guess]) => [name, guess(1)]));
-    return guesses;
-  });
+    ends[index] = new Map(carried.map(([{ name }, guess]) => [name, guess(1)]));
+  }
+  return all;
 }
 
 /** Where the checks of a trace look, as progress through the phase and as a relative nudge off the guess. */

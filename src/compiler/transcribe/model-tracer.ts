@@ -24,11 +24,16 @@ export class ModelTracer {
     });
   }
 
-  /** `where` names the function, as in `In phase "burn", dynamics`. */
-  trace(where: string, fn: ModelFunction, { record, inputs, samples }: Arguments): unknown {
+  /** `where` names the function, as in `In phase "burn", dynamics`. `refuse` throws for a name that the record lacks. */
+  trace(
+    where: string,
+    fn: ModelFunction,
+    { record, inputs, samples }: Arguments<unknown>,
+    refuse?: (name: string) => void,
+  ): unknown {
     this.near = { inputs, samples };
     try {
-      const traced = this.tracer.trace(fn, [strictRecord(where, fn, record)]);
+      const traced = this.tracer.trace(fn, [strictRecord(where, fn, record, refuse)]);
       checkAgreement(fn, [record], traced, inputs, samples);
       return traced;
     } catch (error) {
@@ -65,13 +70,19 @@ function asModelError(where: string, error: unknown): ModelError {
 }
 
 /** A record that refuses unknown names, unless the function has a default for them. */
-function strictRecord<Value>(where: string, fn: ModelFunction, record: Record<string, Value>): Record<string, Value> {
+export function strictRecord<Value>(
+  where: string,
+  fn: ModelFunction,
+  record: Record<string, Value>,
+  refuse?: (name: string) => void,
+): Record<string, Value> {
   const hasDefault = (name: string): boolean =>
     /^\w+$/.test(name) && new RegExp(`\\b${name}\\s*(=[^=>]|\\?\\?)`).test(String(fn));
   const copies = Object.entries(record).map(([name, value]) => [name, Array.isArray(value) ? [...value] : value]);
   return new Proxy(Object.fromEntries(copies), {
     get(target, name) {
       if (typeof name === "symbol" || name in target || name === "toJSON" || hasDefault(name)) return target[name];
+      refuse?.(name);
       const names = Object.keys(record);
       const advice = suggest(name, names) || ` The names are ${names.join(", ")}.`;
       throw new ModelError(`${where} reads "${name}", which is no variable or parameter here.${advice}`);

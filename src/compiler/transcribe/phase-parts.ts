@@ -1,12 +1,18 @@
 /** Sorts a phase's costs and constraints by the nodes at which they apply. */
 import type { Graph, Node } from "../graph/graph.ts";
 import { inputsOf } from "../graph/walk.ts";
-import type { Column } from "./form.ts";
+import type { Column, End } from "./form.ts";
 import { joined, type Part, type RowFacts, RowMaker } from "./rows.ts";
 import { isClamped } from "./stage-kind.ts";
 import type { TracedPhase } from "./traced-phase.ts";
 
 export const nodesIn = ({ rows, costs }: Part): Node[] => [...rows, ...costs].map(({ node }) => node);
+
+/** The same part with other expressions, in the order of `nodesIn`. */
+export function withNodes(part: Part, nodes: readonly Node[]): Part {
+  const rows = part.rows.map((row, i) => ({ ...row, node: nodes[i] }));
+  return { ...part, rows, costs: part.costs.map((cost, i) => ({ ...cost, node: nodes[rows.length + i] })) };
+}
 
 export class PhaseParts {
   readonly maker: RowMaker;
@@ -19,13 +25,17 @@ export class PhaseParts {
   /** Every input that the phase's functions read. */
   readonly reads: Set<Node>;
 
-  /** `unknowns` are the free parameters and duration. `pinsAtStart` are the columns whose `initial` needs a row. */
+  /**
+   * `unknowns` are the free parameters and duration. `pinsAtStart` are the columns whose `initial` needs a row.
+   * `linked` is what links and other phases need at each end.
+   */
   constructor(
     graph: Graph,
     traced: TracedPhase,
     readonly facts: RowFacts,
     unknowns: readonly Column[],
     pinsAtStart: readonly Column[],
+    linked: Record<End["end"], readonly Node[]>,
   ) {
     const maker = new RowMaker(graph, facts);
     const columns = [...traced.states, ...traced.controls];
@@ -60,8 +70,9 @@ export class PhaseParts {
       ...constraints("finalConstraints"),
       ...pins("final", columns),
       ...cost("finalCost"),
+      ...traced.integrals.flatMap((integral) => integral.limits(maker, traced.where("integrals"))),
     ]);
-    const atEnd = [...nodesIn(this.last), ...[...traced.handover.values()].flat()];
+    const atEnd = [...nodesIn(this.last), ...[...traced.handover.values()].flat(), ...linked.final];
     const readAtEnd = inputsOf(atEnd);
     this.heldAtEnd = traced.controls.filter(({ role, node }) => role === "control" && readAtEnd.has(node));
     this.reads = inputsOf([
@@ -70,6 +81,8 @@ export class PhaseParts {
       ...nodesIn(this.path),
       ...traced.rates,
       traced.runningCost,
+      ...traced.integrals.map(({ integrand }) => integrand),
+      ...linked.initial,
     ]);
   }
 }

@@ -1,11 +1,13 @@
 /** Lays out one phase's states and controls, and builds its kinds of stage. */
 
-import { ModelError } from "../../model/error.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { pairs, template } from "../graph/walk.ts";
 import { type Column, STAGE_INDEX, STAGE_START, STAGE_WIDTH, type StageKind, UNBOUNDED } from "./form.ts";
-import { nodesIn, type PhaseParts } from "./phase-parts.ts";
-import { joined, type Part } from "./rows.ts";
+import { type Step, withIntegrals } from "./integrals.ts";
+import type { Joints } from "./joints.ts";
+import { nodesIn, type PhaseParts, withNodes } from "./phase-parts.ts";
+import { rateLimits } from "./rate-limits.ts";
+import { joined, type Part, type RowFacts, RowMaker } from "./rows.ts";
 import { integrateCost } from "./running-cost.ts";
 import { type KindParts, stageKind } from "./stage-kind.ts";
 import { TABLEAUS } from "./tableaus.ts";
@@ -19,11 +21,14 @@ export interface Clock {
 }
 
 export class PhaseStages {
-  /** The user's states, then linear controls, held values, and the columns that stay constant. */
+  /** The user's states, then integrals, linear controls, held values, and the columns that stay constant. */
   readonly states: Column[];
   private readonly linear: Column[];
   private readonly held: Column[];
   private readonly increments: Column[];
+  /** Runs from 0 to 1 over a stage. */
+  private readonly fraction: Node;
+  private readonly step: ReturnType<typeof withIntegrals>;
 
   constructor(
     private readonly graph: Graph,
@@ -32,45 +37,58 @@ export class PhaseStages {
     private readonly parts: PhaseParts,
     private readonly constants: Column[],
     private readonly clock: Clock,
+    private readonly joints: Joints,
   ) {
     this.linear = traced.controls.filter(({ role }) => role === "linear");
     this.held = parts.heldAtEnd.map((control) => this.derived("held", control));
     this.increments = this.linear.map((control) => this.derived("increment", control));
-    this.states = [...traced.states, ...this.linear, ...this.held, ...constants];
+    this.fraction = graph.input();
+    this.step = this.fullStep();
+    this.states = [...traced.states, ...this.step.columns, ...this.linear, ...this.held, ...constants];
   }
 
   /** The first stage, where it differs, and the others. */
   stageKinds(): StageKind[] {
-    const { graph, traced, parts, linear, increments } = this;
+    const { graph, traced, parts, linear, increments, clock } = this;
     const controls = [...traced.controls.filter(({ role }) => role === "control"), ...increments];
     const carried = [
       ...linear.map(({ node }, i) => graph.add(node, increments[i].node)),
       ...[...parts.heldAtEnd, ...this.constants].map(({ node }) => node),
     ];
-    const { flow, next, part } = traced.phase.functions.step ? this.discreteStep() : this.continuousStep();
+    const { flow, next, part } = this.step;
     const common = { ...this.common(), nextColumns: this.states, controls, flow, next: [...next, ...carried] };
-    const middle = joined([this.substituted(parts.path, this.at(graph.zero)), part]);
+    const rates = rateLimits(graph, parts.maker, increments, () =>
+      graph.mul(clock.duration, clock.stageData[STAGE_WIDTH]),
+    );
+    const middle = joined([this.substituted(parts.path, this.at(graph.zero)), rates, part]);
     const kinds = [stageKind(graph, { ...common, place: "middle", part: middle })];
-    if (!nodesIn(parts.first).length) return kinds;
-    const first = joined([middle, this.substituted(parts.first, this.at(graph.zero))]);
-    return [stageKind(graph, { ...common, place: "first", part: first }), ...kinds];
+    const opening = joined([parts.first, this.joints.partAt({ phase: this.index, end: "initial" })]);
+    const taken = this.constants.flatMap(({ node, origin }): [Node, Node][] =>
+      origin?.phase === this.index ? [[node, template(graph, [origin.input])(this.at(graph.zero))[0]]] : [],
+    );
+    if (!nodesIn(opening).length && !taken.length) return kinds;
+    const first = joined([middle, this.substituted(opening, this.at(graph.zero))]);
+    return [
+      stageKind(graph, { ...common, place: "first", part: first, next: template(graph, common.next)(taken) }),
+      ...kinds,
+    ];
   }
 
   /** The last node. Its controls are the first values of the next phase's columns that nothing else determines. */
   lastKind(following: readonly Column[]): StageKind {
-    const { graph, parts, clock } = this;
+    const { graph, parts } = this;
     const place = [
       ...this.at(graph.zero),
       ...this.held.map(({ source, node }): [Node, Node] => [(source as Column).node, node]),
     ];
     const controls: Column[] = [];
     const next = following.map((column) => {
-      const value = column.role === "start" ? graph.add(clock.start, clock.duration) : this.handedOver(column);
+      const value = this.handedOver(column);
       if (value) return value;
       controls.push(this.derived("entering", column));
       return controls[controls.length - 1].node;
     });
-    const part = this.substituted(parts.last, place);
+    const part = this.substituted(joined([parts.last, this.joints.partAt({ phase: this.index, end: "final" })]), place);
     return stageKind(graph, {
       ...this.common(),
       place: "last",
@@ -82,38 +100,36 @@ export class PhaseStages {
   }
 
   private handedOver(column: Column): Node | undefined {
-    const { graph, traced } = this;
-    const { role, variable, entry } = column;
+    const { graph, clock, joints } = this;
     if (this.constants.includes(column)) return column.node;
-    if (role === "held") return graph.zero;
-    if (role !== "state" || !variable || !entry) return undefined;
-    const index = variable.entries.indexOf(entry);
-    const jumped = traced.handover.get(variable)?.[index];
-    const same = traced.states.filter((state) => state.variable?.name === variable.name);
-    if (jumped || !same.length) return jumped;
-    if (same.length === variable.entries.length) return same[index].node;
-    throw new ModelError(
-      `${traced.where("handover")} returns nothing for "${variable.name}", whose size changes in the next phase. Return its new value.`,
-    );
+    if (column.role === "held" || column.role === "integral") return graph.zero;
+    if (column.role === "start" && joints.isFollowed(this.index)) return graph.add(clock.start, clock.duration);
+    return joints.entrance(column);
   }
 
-  private discreteStep(): Pick<KindParts, "flow" | "next" | "part"> {
+  private fullStep(): ReturnType<typeof withIntegrals> {
+    const { graph, traced, parts } = this;
+    const stepWith = (traced.phase.functions.step ? this.discreteStep : this.continuousStep).bind(this);
+    const step = stepWith(traced.runningCost, "runningCost", parts.facts);
+    return withIntegrals(graph, parts.facts, step, traced.integrals, stepWith);
+  }
+
+  private discreteStep(runningCost: Node, field: string, facts: RowFacts): Step {
     const { graph, traced } = this;
     const place = this.at(graph.zero);
-    const part = this.substituted(this.parts.maker.cost("runningCost", traced.runningCost), place);
+    const part = this.substituted(new RowMaker(graph, facts).cost(field, runningCost), place);
     return { next: template(graph, traced.rates)(place), part };
   }
 
-  private continuousStep(): Pick<KindParts, "flow" | "next" | "part"> {
-    const { graph, traced, clock, parts } = this;
+  private continuousStep(runningCost: Node, field: string, facts: RowFacts): Step {
+    const { graph, traced, clock, parts, fraction } = this;
     const { integrator, substeps } = traced.phase;
-    const fraction = graph.input();
     const ramps = this.linear.map(({ node }, i): [Node, Node] => [
       node,
       graph.add(node, graph.mul(fraction, this.increments[i].node)),
     ]);
     const within = (nodes: Node[]): Node[] => template(graph, nodes)([...this.at(fraction), ...ramps]);
-    const [cost, ...rates] = within([traced.runningCost, ...traced.rates]);
+    const [cost, ...rates] = within([runningCost, ...traced.rates]);
     const [algebraics, equations] = [traced.algebraics.columns, traced.algebraics.equations].map((each) =>
       each.map(({ node }) => node),
     );
@@ -127,7 +143,7 @@ export class PhaseStages {
     };
     const { flow, kinks, outside } = integrateCost(
       graph,
-      parts.facts,
+      facts,
       bare,
       traced.states.map(({ node }) => node),
       cost,
@@ -137,8 +153,8 @@ export class PhaseStages {
       flow,
       next: [],
       part: {
-        ...parts.maker.kinks("runningCost", "runningCost", kinks),
-        costs: [{ field: "runningCost", node: outside }],
+        ...parts.maker.kinks(field, field, kinks),
+        costs: [{ field, node: outside }],
       },
     };
   }
@@ -152,9 +168,7 @@ export class PhaseStages {
   }
 
   private substituted(part: Part, place: [Node, Node][]): Part {
-    const nodes = template(this.graph, nodesIn(part))(place);
-    const rows = part.rows.map((row, i) => ({ ...row, node: nodes[i] }));
-    return { ...part, rows, costs: part.costs.map((cost, i) => ({ ...cost, node: nodes[rows.length + i] })) };
+    return withNodes(part, template(this.graph, nodesIn(part))(place));
   }
 
   private derived(role: Column["role"], source: Column): Column {

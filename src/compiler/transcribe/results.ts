@@ -1,6 +1,6 @@
 /** Checks the shape of what a traced function returned. */
 
-import type { Variable } from "../../model/checked.ts";
+import type { CheckedPhase, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { isList, isRecord, shown } from "../../model/fields.ts";
 import { suggest } from "../../model/suggest.ts";
@@ -50,14 +50,16 @@ export function valuesByVariable(
 ): Map<Variable, Node[]> {
   const names = variables.map(({ name }) => name);
   const record = recordOf(where, value, `{ ${names[0] ?? "x"}: … }`);
+  const named = Object.keys(record).flatMap((name) => {
+    if (names.includes(name)) return variables.filter((variable) => variable.name === name);
+    throw new ModelError(
+      `${where} returns "${name}", which is no state of ${owner}.${suggest(name, names) || " Remove it, or declare it."}`,
+    );
+  });
   const found = new Map<Variable, Node[]>();
-  for (const [name, given] of Object.entries(record)) {
-    const variable = variables[names.indexOf(name)];
-    if (!variable) {
-      throw new ModelError(
-        `${where} returns "${name}", which is no state of ${owner}.${suggest(name, names) || " Remove it, or declare it."}`,
-      );
-    }
+  for (const variable of named) {
+    const { name } = variable;
+    const given = record[name];
     const size = variable.entries.length;
     if (variable.isVector && !(isList(given) && given.length === size)) {
       throw new ModelError(`${where} returns ${described(given)} for "${name}". It must be an array of ${size}.`);
@@ -69,6 +71,23 @@ export function valuesByVariable(
     );
   }
   return found;
+}
+
+/** Each child takes the states that it declares. */
+export function handoverOf(
+  graph: Graph,
+  where: string,
+  value: unknown,
+  children: readonly CheckedPhase[],
+): Map<Variable, Node[]> {
+  const owner = children.map(({ label }) => label).join(" or ");
+  return valuesByVariable(
+    graph,
+    where,
+    value,
+    children.flatMap(({ states }) => states),
+    owner,
+  );
 }
 
 /** The rate or next value of every entry of every state, in order. */

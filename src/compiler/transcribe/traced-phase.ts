@@ -1,14 +1,16 @@
 /** A phase's variables as inputs of the graph, and its functions as expressions in them. */
 
-import type { CheckedPhase, FunctionField, Parameter, Variable } from "../../model/checked.ts";
+import type { CheckedPhase, FunctionField, ModelFunction, Parameter, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
+import { member } from "../../model/fields.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { Algebraics } from "./algebraics.ts";
 import type { Arguments } from "./arguments.ts";
 import type { Column } from "./form.ts";
 import { type Guess, nudged, SAMPLES } from "./guess.ts";
+import { TracedIntegral } from "./integrals.ts";
 import type { ModelTracer } from "./model-tracer.ts";
-import { halfSumOfSquares, ratesOf, recordOf, scalarOf, valuesByVariable } from "./results.ts";
+import { halfSumOfSquares, handoverOf, ratesOf, recordOf, scalarOf } from "./results.ts";
 
 export const columnsOf = (graph: Graph, variable: Variable, role: Column["role"]): Column[] =>
   variable.entries.map((entry) => ({
@@ -57,14 +59,15 @@ export class TracedPhase {
   readonly finalCost: Node;
   /** What the constraint functions returned. */
   readonly constraints: Record<ConstraintField, unknown>;
-  /** First values in the next phase. */
+  readonly integrals: TracedIntegral[];
+  /** First values in the phases that follow. */
   readonly handover: Map<Variable, Node[]>;
-  private readonly args: Arguments;
+  readonly args: Arguments;
 
   constructor(
     private readonly tracer: ModelTracer,
     readonly phase: CheckedPhase,
-    next: CheckedPhase | undefined,
+    children: readonly CheckedPhase[],
     context: { guesses: Map<Variable, Guess>; parameters: Map<Parameter, Node[]>; start: number },
   ) {
     const { graph } = tracer;
@@ -112,10 +115,12 @@ export class TracedPhase {
       initialConstraints: constraints("initialConstraints"),
       finalConstraints: constraints("finalConstraints"),
     };
-    this.handover =
-      this.read("handover", (where, value) =>
-        valuesByVariable(graph, where, value, next?.states ?? [], next?.label ?? ""),
-      ) ?? new Map();
+    this.integrals = phase.integrals.map((integral) => {
+      const field = `${member("integrals", integral.name)}.of`;
+      const integrand = this.call(field, integral.of, (where, value) => scalarOf(graph, `${where}: the result`, value));
+      return new TracedIntegral(graph, integral, integrand);
+    });
+    this.handover = this.read("handover", (where, value) => handoverOf(graph, where, value, children)) ?? new Map();
     if (phase.functions.outputs) tracer.checkNames(this.where("outputs"), phase.functions.outputs, this.args);
   }
 
@@ -125,10 +130,14 @@ export class TracedPhase {
 
   private read<Result>(field: FunctionField, check: (where: string, value: unknown) => Result): Result | undefined {
     const fn = this.phase.functions[field];
+    return fn && this.call(field, fn, check);
+  }
+
+  private call<Result>(field: string, fn: ModelFunction, check: (where: string, value: unknown) => Result): Result {
     try {
-      return fn && check(this.where(field), this.tracer.trace(this.where(field), fn, this.args));
+      return check(this.where(field), this.tracer.trace(this.where(field), fn, this.args));
     } catch (error) {
-      if (!(error instanceof ModelError) || !fn || fn.length < 2) throw error;
+      if (!(error instanceof ModelError) || fn.length < 2) throw error;
       const advice = `It takes ${fn.length} arguments, but is called with one record: ({ ${Object.keys(this.args.record).join(", ")} }).`;
       throw new ModelError(`${error.message.replace(/\.?$/, ".")} ${advice}`, { cause: error });
     }

@@ -1,10 +1,13 @@
 /** From a checked model to its staged program. */
 
 import type { CheckedProblem, CheckedStatic, Parameter } from "../../model/checked.ts";
+import { depthFirst, parentsOf, startTimes } from "../../model/phase-tree.ts";
 import { Graph, type Node } from "../graph/graph.ts";
 import type { Sign } from "../graph/signs.ts";
+import { traceEnds } from "./ends.ts";
 import { type Column, type PhaseForm, type StageKind, type Transcription, UNBOUNDED } from "./form.ts";
 import { guessesOf, guessOf } from "./guess.ts";
+import { Joints } from "./joints.ts";
 import { ModelTracer } from "./model-tracer.ts";
 import { PhaseParts } from "./phase-parts.ts";
 import { PhaseStages } from "./phase-stages.ts";
@@ -40,9 +43,18 @@ function factsOf(
   };
 }
 
-export function transcribe({ phases, parameters }: CheckedProblem): Transcription {
+export function transcribe(problem: CheckedProblem): Transcription {
+  const { phases, parameters } = problem;
   const graph = new Graph();
-  const form: Transcription = { graph, kinds: [], phases: [], data: [], defaults: [], fixedParameters: new Map() };
+  const form: Transcription = {
+    graph,
+    kinds: [],
+    phases: [],
+    start: problem.start,
+    data: [],
+    defaults: [],
+    fixedParameters: new Map(),
+  };
   const addData = (value: number): number => {
     form.data.push(graph.input());
     return form.defaults.push(value) - 1;
@@ -59,29 +71,36 @@ export function transcribe({ phases, parameters }: CheckedProblem): Transcriptio
   const fixed = new Set(form.data);
 
   const guesses = guessesOf(phases);
-  const starts = phases.map((_, i) => phases.slice(0, i).reduce((sum, { duration }) => sum + duration.guess(0)[0], 0));
-  const traced = withTracer(graph, (tracer) =>
-    phases.map(
-      (phase, i) =>
-        new TracedPhase(tracer, phase, phases[i + 1], {
-          guesses: guesses[i],
-          parameters: parameterNodes,
-          start: starts[i],
-        }),
-    ),
-  );
+  const parents = parentsOf(phases);
+  const starts = startTimes(phases, problem.start, (i) => phases[i].duration.guess(0)[0]);
+  const [traced, ends] = withTracer(graph, (tracer) => {
+    const each = phases.map((phase, i) => {
+      const children = phases.filter(({ parent }) => parent === phase);
+      return new TracedPhase(tracer, phase, children, {
+        guesses: guesses[i],
+        parameters: parameterNodes,
+        start: starts[i],
+      });
+    });
+    return [each, traceEnds(tracer, problem, each, new Set([...parameterNodes.values()].flat()))] as const;
+  });
+  // A free parameter rides along from the first phase that declares it to the last.
+  const rides = Array.from(freeColumns, ([parameter, columns]) => {
+    const declares = (phase: (typeof phases)[number]): boolean => phase.parameters.includes(parameter);
+    return { columns, first: phases.findIndex(declares), last: phases.findLastIndex(declares) };
+  });
+  const joints = new Joints(graph, traced, parents, rides, fixed);
+  joints.link(ends, new RowMaker(graph, factsOf([], fixed, [], [])));
 
+  const order = depthFirst(parents);
+  const startsFree = phases.map(() => false);
+  for (const i of order) startsFree[i] = Boolean(startsFree[parents[i]] || phases[i].parent?.duration.free);
   const stageData = [graph.input(), graph.input(), graph.input()];
   const layouts = traced.map((phase, i) => {
     const { duration } = phase.phase;
-    const declares = (parameter: Parameter) => (other: (typeof phases)[number]) => other.parameters.includes(parameter);
-    // A free parameter rides along from the first phase that declares it to the last.
-    const riding = [...freeColumns].filter(
-      ([parameter]) => phases.findIndex(declares(parameter)) <= i && i <= phases.findLastIndex(declares(parameter)),
-    );
     const durations = duration.free ? columnsOf(graph, duration, "duration") : [];
-    const unknowns = [...riding.flatMap(([, columns]) => columns), ...durations];
-    const startIsFree = phases.slice(0, i).some((earlier) => earlier.duration.free);
+    const unknowns = [...joints.riding(i), ...durations];
+    const startIsFree = startsFree[i];
     const data = {
       startData: startIsFree ? undefined : addData(starts[i]),
       durationData: duration.free ? undefined : addData(duration.guess(0)[0]),
@@ -94,23 +113,34 @@ export function transcribe({ phases, parameters }: CheckedProblem): Transcriptio
       ...form.data.slice(fixed.size),
       ...(startIsFree || duration.free ? [] : [phase.t]),
     ];
+    const times = problem.start < 0 ? [] : [phase.t, clock.start];
     const facts = factsOf([...phase.controls, ...unknowns], fixed, steady, [
-      phase.t,
+      ...times,
       phase.k,
-      clock.start,
       clock.duration,
       ...stageData,
     ]);
     // The problem's first states are pinned by leaving them out of the unknowns.
     const pinsAtStart = [...phase.states, ...phase.controls].filter(({ role }) => i > 0 || role === "control");
-    return { data, clock, unknowns, parts: new PhaseParts(graph, phase, facts, unknowns, pinsAtStart) };
+    const linked = {
+      initial: joints.readAt({ phase: i, end: "initial" }),
+      final: joints.readAt({ phase: i, end: "final" }),
+    };
+    return { data, clock, unknowns, parts: new PhaseParts(graph, phase, facts, unknowns, pinsAtStart, linked) };
   });
 
-  const stages = layouts.map(({ data, clock, unknowns, parts }, i) => {
-    const needsStart =
-      data.startData === undefined && layouts.some((later, j) => j >= i && later.parts.reads.has(traced[j].t));
-    const start: Column[] = needsStart ? [{ role: "start", label: "start time", node: clock.start, ...UNBOUNDED }] : [];
-    return new PhaseStages(graph, i, traced[i], parts, [...unknowns, ...start], clock);
+  // A start time that is no datum is a column, where the phase or one that follows it reads the time.
+  const readsTime = layouts.map(({ parts }, i) => parts.reads.has(traced[i].t));
+  for (const i of order.toReversed()) if (parents[i] >= 0) readsTime[parents[i]] ||= readsTime[i];
+  const startColumns = layouts.map(({ clock }, i): Column[] => {
+    if (!startsFree[i] || !readsTime[i]) return [];
+    const column: Column = { role: "start", label: "start time", node: clock.start, ...UNBOUNDED };
+    joints.startAfterParent(i, column);
+    return [column];
+  });
+  const stages = layouts.map(({ clock, unknowns, parts }, i) => {
+    const constants = [...unknowns, ...startColumns[i], ...joints.carried(i)];
+    return new PhaseStages(graph, i, traced[i], parts, constants, clock, joints);
   });
   stages.forEach((phase, i) => {
     const kinds = [...phase.stageKinds(), phase.lastKind(stages[i + 1]?.states ?? [])];
@@ -163,6 +193,7 @@ export function transcribeStatic({ variables, functions }: CheckedStatic): Trans
     graph,
     kinds: [kind],
     phases: [{ states: [], last: 0 }],
+    start: 0,
     data: [],
     defaults: [],
     fixedParameters: new Map(),

@@ -1,6 +1,6 @@
 /** From the model's guess to a scaled starting point inside its bounds. */
 
-import type { Column, PhaseForm } from "../../compiler/transcribe/form.ts";
+import type { Column, Origin, PhaseForm } from "../../compiler/transcribe/form.ts";
 import { type Guess, guessesOf, guessOf } from "../../compiler/transcribe/guess.ts";
 import type { Staging } from "../../compiler/transcribe/staging.ts";
 import { inferredScales, scalesFromGuess } from "../../methods/scaling/first-scales.ts";
@@ -8,6 +8,7 @@ import type { Scales, Scaling } from "../../methods/scaling/scaling.ts";
 import { centerMultipliers, linkStages, matchSlacks, pushInside } from "../../methods/steps/inside-bounds.ts";
 import { isFinitePoint } from "../../methods/steps/run.ts";
 import type { Entry, Variable } from "../../model/checked.ts";
+import { startTimes } from "../../model/phase-tree.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import type { Conditions } from "../conditions.ts";
 import { relieveRows, withAuxiliaryScales } from "./auxiliaries.ts";
@@ -45,13 +46,24 @@ function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grid
     paths[phase].set(variable, path);
     return path;
   };
+  let starts: number[] | undefined;
+  const startOf = (phase: number): number => {
+    starts ??= startTimes(declared, staging.form.start, (i) => durationOf(phases[i], i));
+    return starts[phase];
+  };
+  const carriedValue = ({ phase, end, isTime, typical }: Origin, source?: Column): number => {
+    const last = grids[phase].length - (source?.role === "control" ? 2 : 1);
+    if (source) return valueAt(source, phase, end === "final" ? last : 0);
+    return isTime ? startOf(phase) + (end === "final" ? durationOf(phases[phase], phase) : 0) : typical;
+  };
   const valueAt = (column: Column, phase: number, node: number): number => {
-    const { role, variable, entry, source } = column;
+    const { role, variable, entry, source, origin } = column;
     const pinned = node === 0 ? entry?.initial : node === grids[phase].length - 1 ? entry?.final : undefined;
     const given = (node === 0 ? pins.get(column) : undefined) ?? prior?.(column, phase, node) ?? pinned;
     if (given !== undefined) return given;
     if (variable) return pathOf(variable, phase)[node][variable.entries.indexOf(entry as Entry)];
-    if (role === "start") return phases.slice(0, phase).reduce((sum, earlier, i) => sum + durationOf(earlier, i), 0);
+    if (role === "start") return startOf(phase);
+    if (origin) return origin.phase === phase && node === 0 ? origin.typical : carriedValue(origin, source);
     if (!source || (role === "held" && node === 0)) return 0;
     if (role === "entering") return valueAt(source, phase + 1, 0);
     return role === "held"
