@@ -10,6 +10,7 @@ export { ModelError } from "./model/error.ts";
 export { type ExternalOptions, external } from "./model/external.ts";
 export { LIMITS } from "./model/limits.ts";
 export type { ForModel } from "./model/names.ts";
+export type { Ends, ProblemSpec } from "./model/problem-types.ts";
 export type { ReadTableOptions, TableFileOptions } from "./model/tables/files/options.ts";
 export { readTable, readTables } from "./model/tables/files/read-table.ts";
 export { type Table, type TableSpec, table } from "./model/tables/table.ts";

@@ -1,10 +1,25 @@
 import { isPhase, isProblem, PHASE, PROBLEM, PROBLEM_FIELDS } from "./brands.ts";
 import { checkedProblem, notAModel } from "./check-model.ts";
 import { checkPhase, phaseLabel } from "./check-phase.ts";
+import type { Constraint } from "./constraints.ts";
 import { ModelError } from "./error.ts";
 import { checkFields, checkOptionalText, isList, isRecord, wrongValue } from "./fields.ts";
 import type { None, Quantities, ValuesOf } from "./inference.ts";
-import type { Constraints, ControlSpec, ParameterSpec, Phase, PhaseSpec, Problem, StateSpec } from "./types.ts";
+import type { Joined, ProblemSpec } from "./problem-types.ts";
+import type {
+  AnyPhaseName,
+  Constraints,
+  ControlSpec,
+  ParameterSpec,
+  Phase,
+  PhaseFields,
+  Problem,
+  StateSpec,
+} from "./types.ts";
+
+type RateLimits<Controls> = {
+  [Name in keyof Controls]: Controls[Name] extends { rate: object } ? `rate of ${Name & string}` : never;
+}[keyof Controls];
 
 const ADVICE = { constraints: 'Did you mean "links"?', objective: 'Did you mean "cost"?' };
 
@@ -22,27 +37,36 @@ export function phase<
   Path extends Constraints = None,
   Initial extends Constraints = None,
   Final extends Constraints = None,
+  Name extends string | undefined = undefined,
+  After extends string | null | undefined = undefined,
+  Integral extends string = never,
 >(
-  spec: PhaseSpec<States, Controls, Parameters, Outputs, Path, Initial, Final>,
-): Phase<ValuesOf<States>, ValuesOf<Controls>, ValuesOf<Parameters>, Outputs, Path & Initial & Final> {
+  spec: PhaseFields<States, Controls, Parameters, Outputs, Path, Initial, Final, Name, After, Integral> &
+    ({ stages: number } | { grid: unknown }),
+): Phase<
+  ValuesOf<States>,
+  ValuesOf<NoInfer<Controls>>,
+  ValuesOf<NoInfer<Parameters>>,
+  NoInfer<Outputs>,
+  Path & Initial & Final & Record<NoInfer<Integral> | RateLimits<Controls>, Constraint>,
+  NoInfer<Name>,
+  string extends After ? AnyPhaseName : NoInfer<After>
+> {
   if (isPhase(spec)) {
     throw new ModelError(
       "phase(…) was given a finished phase. To vary one, keep its fields in an object and spread that.",
     );
   }
   const { name } = checkPhase(spec, phaseLabel(spec?.name));
-  return Object.freeze({ kind: "phase", name, [PHASE]: snapshot(spec) });
+  return Object.freeze({ kind: "phase", name, after: spec.after as never, [PHASE]: snapshot(spec) });
 }
 
 /**
- * Chains phases in time, from t = 0. A state with the same name in the next phase is continuous unless `handover`
- * names it.
+ * Joins phases in time. Each begins where the one before it ends, unless its `after` names another. A state with the
+ * same name in both is continuous unless `handover` names it.
  * @throws ModelError if the phases do not fit together.
  */
-export function problem<const Phases extends readonly Phase[]>(spec: {
-  name?: string;
-  phases: Phases;
-}): Problem<Phases> {
+export function problem<const Phases extends Joined<Phases>>(spec: ProblemSpec<Phases>): Problem<Phases> {
   if (Array.isArray(spec) || isPhase(spec))
     throw wrongValue("The argument of problem", spec, "{ phases: [first, second, …] }");
   const { name, phases, ...fields } = checkFields(
@@ -59,7 +83,7 @@ export function problem<const Phases extends readonly Phase[]>(spec: {
     if (isProblem(entry)) throw new ModelError(`${where} is itself a problem. Spread its phases: [...other.phases].`);
     if (!isPhase(entry)) throw notAModel(where, entry);
   }
-  const chain = Object.freeze([...phases]) as Phases;
+  const chain = Object.freeze([...phases]) as unknown as Phases;
   const model = {
     kind: "problem",
     name: checkOptionalText("In the problem, name", name),

@@ -21,11 +21,17 @@ type ShapeOfField<Field> = 0 extends 1 & Field
 
 type Present<Field> = Exclude<Field, undefined | null>;
 
+type ShapesOfFields<Fields> = { [Field in keyof Fields]-?: ShapeOfField<Present<Fields[Field]>> }[keyof Fields];
+
 type ShapesOf<Spec> = Spec extends { size: number }
   ? "vector"
   : Spec extends Quantity | Float64Array
     ? ShapeOfField<Spec>
-    : { [Field in keyof Spec]-?: ShapeOfField<Present<Spec[Field]>> }[keyof Spec];
+    : {
+        [Field in keyof Spec]-?: Field extends "rate"
+          ? ShapesOfFields<Present<Spec[Field]>>
+          : ShapeOfField<Present<Spec[Field]>>;
+      }[keyof Spec];
 
 // biome-ignore lint/suspicious/noExplicitAny: where a declaration's type does not give the shape, either use must compile.
 type EitherShape = any;

@@ -31,10 +31,17 @@ export interface StateSpec extends Omit<VariableSpec, "guess"> {
 export interface ControlSpec extends StateSpec {
   /** `"zero"` (the default) holds it constant over each stage; with `"linear"` it is linear between the nodes. */
   hold?: "zero" | "linear";
+  /** Of a linear control: limits on its change in a unit of time. */
+  rate?: { min?: ByEntry; max?: ByEntry };
 }
 
-/** A number or an array is fixed, and can be changed between solves. A record is free. */
-export type ParameterSpec = Quantity | Float64Array | VariableSpec;
+export interface FixedParameterSpec {
+  value: Quantity | Float64Array;
+  unit?: string;
+}
+
+/** A number, an array or `{ value, unit }` is fixed, and can be changed between solves. Any other record is free. */
+export type ParameterSpec = Quantity | Float64Array | VariableSpec | FixedParameterSpec;
 
 /** A number is fixed. A record is free, and its `min` defaults to 0. */
 export type DurationSpec = number | { guess?: number; min?: number; max?: number; scale?: number; unit?: string };
@@ -47,7 +54,15 @@ export type Inputs<States, Controls = None, Parameters = None> = ValuesOf<States
 type Of<States, Controls, Parameters, Result> = (now: NoInfer<Inputs<States, Controls, Parameters>>) => Result;
 export type Constraints = Record<string, Constraint>;
 
-export interface PhaseSpec<
+/** Equal limits make an equality. */
+interface IntegralSpec<Integrand> {
+  of: Integrand;
+  min?: number;
+  max?: number;
+}
+
+/** A phase's declaration, which must also have `stages` or `grid`. */
+export interface PhaseFields<
   States,
   Controls = None,
   Parameters = None,
@@ -55,15 +70,22 @@ export interface PhaseSpec<
   Path = Constraints,
   Initial = Constraints,
   Final = Constraints,
+  Name = string,
+  After = string | null,
+  Integral extends string = string,
 > {
-  /** For messages and plots. */
-  name?: string;
+  /** For messages and plots, and for `after`, links and `at`. */
+  name?: Name;
+  /** The phase at whose end it begins; by default, the one before it in the list. `null` begins another trajectory. */
+  after?: After;
   states: States & NoInfer<OnlyKnownFields<States, StateSpec>>;
   // The record gives a guess function its parameter's type, which the default of `Controls` cannot.
   controls?: Controls & Record<string, ControlSpec> & NoInfer<OnlyKnownFields<Controls, ControlSpec>>;
   /** The same name in two phases is the same parameter. */
-  parameters?: Parameters & NoInfer<OnlyKnownFields<Parameters, VariableSpec>>;
-  stages: number;
+  parameters?: Parameters & NoInfer<OnlyKnownFields<Parameters, VariableSpec & FixedParameterSpec>>;
+  stages?: number;
+  /** The nodes as shares of the duration, from 0 to 1, in place of equal stages. */
+  grid?: readonly number[] | Float64Array;
   /** Required with `dynamics`. With `step` it defaults to `stages`. */
   duration?: DurationSpec;
   /** The rate of every state. */
@@ -84,22 +106,38 @@ export interface PhaseSpec<
   constraints?: Of<States, Controls, Parameters, Path>;
   initialConstraints?: Of<States, Controls, Parameters, Initial>;
   finalConstraints?: Of<States, Controls, Parameters, Final>;
-  /** The first value, in the next phase, of states that jump or are new there. */
+  /** Named limits on integrals over the phase; with `step`, on sums over the stages. */
+  integrals?: Record<Integral, IntegralSpec<Of<States, Controls, Parameters, number>>>;
+  /** The first value, in the phases that follow, of states that jump or are new there. */
   handover?: Of<States, Controls, Parameters, Quantities>;
   /** Named quantities to report and plot. */
   outputs?: Of<States, Controls, Parameters, Outputs>;
 }
 
-/** What `phase` returns. The type arguments give `number` or `number[]` by name, and the last the constraints. */
+export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs = Quantities>
+  extends PhaseFields<States, Controls, Parameters, Outputs> {
+  stages: number;
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: where a phase's type does not say what it follows, it fits any problem.
+export type AnyPhaseName = any;
+
+/**
+ * What `phase` returns. The first type arguments give `number` or `number[]` by name. No field has the type of the name,
+ * so that phases which differ only in that can take each other's place.
+ */
 export interface Phase<
   States = Quantities,
   Controls = Quantities,
   Parameters = Quantities,
   Outputs = Quantities,
   Limits = Constraints,
+  _Name = string,
+  After = AnyPhaseName,
 > {
   readonly kind: "phase";
   readonly name?: string;
+  readonly after?: After;
   /** For the compiler only; absent at run time. */
   readonly types?: {
     states: States;

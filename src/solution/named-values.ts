@@ -79,11 +79,13 @@ export function variableSeries(
 export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Value>): PhaseSolution[] {
   return spansOf(snapshot).map((span) => {
     const { grid, start, duration } = span;
-    const phase = snapshot.staging.form.phases[span.phase].phase as CheckedPhase;
+    const { phases } = snapshot.staging.form;
+    const phase = phases[span.phase].phase as CheckedPhase;
     const time: number[] = [];
     for (let node = 0; node < grid.length; node++) time.push(start + duration * grid[node]);
     const units = Object.fromEntries(nodeVariables(phase).flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
-    const solved = { name: phase.name, time, duration, values: variableSeries(snapshot, span), units };
+    const solved: PhaseSolution = { name: phase.name, time, duration, values: variableSeries(snapshot, span), units };
+    if (phase.parent !== phases[span.phase - 1]?.phase) solved.after = phase.parent?.name ?? null;
     addOutputs(phase, solved, parameters, span.node);
     return solved;
   });
@@ -148,9 +150,20 @@ function addOutputs(
   }
 }
 
+export function linkMultipliers(snapshot: Snapshot): Record<string, number> {
+  const links = new Map<string, number>();
+  snapshot.staging.forEach((stage, kind) => {
+    kind.rows.forEach(({ role, label, field }, row) => {
+      if (role === "constraint" && field === "links")
+        links.set(label, (links.get(label) ?? 0) + stageMultipliers(snapshot, stage, kind).rows[row]);
+    });
+  }, snapshot.firstStage);
+  return Object.fromEntries(links);
+}
+
 export function phaseMultipliers(snapshot: Snapshot): PhaseMultipliers[] {
   const { staging, objectiveWeight } = snapshot;
-  return spansOf(snapshot).map(({ phase: index, stage: first, node: firstNode, grid }) => {
+  return spansOf(snapshot).map(({ phase: index, stage: first, node: firstNode, grid, duration }) => {
     const { phase, states } = staging.form.phases[index];
     const kinds = Array.from(grid, (_, node) => staging.kindAt(index, firstNode + node));
     const found = kinds.map((kind, node) => stageMultipliers(snapshot, first + node, kind));
@@ -170,10 +183,12 @@ export function phaseMultipliers(snapshot: Snapshot): PhaseMultipliers[] {
       );
     const constraints = new Map<string, number[]>();
     kinds.forEach(({ rows }, node) => {
-      rows.forEach(({ role, label }, row) => {
-        if (role !== "constraint") return;
+      rows.forEach(({ role, label, field }, row) => {
+        if (role !== "constraint" || field === "links") return;
+        // The row of a rate limits the change over the stage.
+        const length = field === "rate" ? duration * (grid[node + 1] - grid[node]) : 1;
         constraints.set(label, constraints.get(label) ?? kinds.map(() => 0));
-        (constraints.get(label) as number[])[node] += found[node].rows[row];
+        (constraints.get(label) as number[])[node] += length * found[node].rows[row];
       });
     });
     const variables = [...new Set([...states, ...kinds[0].columns].flatMap(({ variable }) => variable ?? []))];

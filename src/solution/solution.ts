@@ -2,7 +2,7 @@
 import { inspect } from "node:util";
 import type { Status } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
-import { parameterValues, phaseMultipliers, phaseSolutions, staticValues } from "./named-values.ts";
+import { linkMultipliers, parameterValues, phaseMultipliers, phaseSolutions, staticValues } from "./named-values.ts";
 import type { Flown } from "./replay/flown.ts";
 import { valuesAt } from "./replay/values-at.ts";
 import { verify } from "./replay/verify.ts";
@@ -81,8 +81,12 @@ export class Trajectory extends Solved implements Solution {
     return this.#multipliers;
   }
 
-  at(t: number): Record<string, Value> {
-    return valuesAt(flownOf(this), t);
+  get linkMultipliers(): Record<string, number> {
+    return linkMultipliers(Solved.snapshotOf(this));
+  }
+
+  at(t: number, phase?: string): Record<string, Value> {
+    return valuesAt(flownOf(this), t, phase);
   }
 
   verify(): Verification {

@@ -91,6 +91,7 @@ function checkPhase(where: string, value: unknown): number {
       throw new ModelError(`${where}.time goes back at node ${node}.`);
   });
   if (phase.name !== undefined) text(`${where}.name`, phase.name);
+  if (phase.after !== undefined && phase.after !== null) text(`${where}.after`, phase.after);
   checkEach(`${where}.values`, phase.values, (at, each) => series(at, each, time.length));
   checkEach(`${where}.units`, phase.units, text);
   return time.length;

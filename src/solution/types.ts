@@ -1,5 +1,6 @@
 import type { Status } from "../methods/steps/run.ts";
 import type { AtNodes, ComparedByFields, IfNamed, NamesOf, Reported, Values } from "../model/names.ts";
+import type { PhaseName } from "../model/problem-types.ts";
 import type { Model, Phase, Problem } from "../model/types.ts";
 
 export type Value = number | number[];
@@ -9,6 +10,8 @@ export type Series = number[] | number[][];
 
 export interface PhaseSolution<Entries = Record<string, Series>> {
   name?: string;
+  /** Only if it does not follow the phase before it: the name of the one that it follows, or null if there is none. */
+  after?: string | null;
   /** Of the nodes. */
   time: number[];
   duration: number;
@@ -154,8 +157,10 @@ export interface Solution<M extends Model = Model> extends Outcome {
   parameters: NamedValues<M, Values<M, "parameters">>;
   phases: PhasesOf<M>;
   multipliers: IfNamed<M, MultipliersOf<M>, PhaseMultipliers>[];
-  /** States, controls and outputs at any time. */
-  at(t: number): NamedValues<M, Reported<M>>;
+  /** By link, as `name` or `name[i]`: −∂(objective)/∂(limit). */
+  linkMultipliers: Record<string, number>;
+  /** States, controls and outputs at any time. Where phases overlap and none is named, the first in the list answers. */
+  at(t: number, phase?: PhaseName<M>): NamedValues<M, Reported<M>>;
   /** Flies the controls open loop with an adaptive integrator. */
   verify(): Verification;
   toJSON(): StoredSolution;

@@ -11,3 +11,15 @@ export interface Flown {
   /** The solver's scales, which tell a state that is small from one that is zero. */
   typicalSizes?: ReadonlyMap<Entry, number>;
 }
+
+/** The earliest and the latest time of any of the phases. */
+export const timeSpanOf = (phases: readonly { time: readonly number[] }[]): [number, number] => [
+  phases.reduce((least, { time }) => Math.min(least, time[0]), Infinity),
+  phases.reduce((most, { time }) => Math.max(most, time[time.length - 1]), -Infinity),
+];
+
+/** From the start to the last end. */
+export function durationOf(phases: readonly { time: readonly number[] }[]): number {
+  const [start, end] = timeSpanOf(phases);
+  return end - start;
+}

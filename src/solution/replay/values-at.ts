@@ -1,9 +1,10 @@
 /** A solution at any time. */
+import { phaseNamed } from "../../model/check-tree.ts";
 import { ModelError } from "../../model/error.ts";
 import { wrongValue } from "../../model/fields.ts";
 import { outputsOf } from "../named-values.ts";
 import type { FlatPhase, Named } from "./flat-phase.ts";
-import type { Flown } from "./flown.ts";
+import { type Flown, timeSpanOf } from "./flown.ts";
 import { FlownPhase } from "./flown-phase.ts";
 
 /** Times that differ by less than this share of their size are the same time. */
@@ -31,21 +32,30 @@ function nodeBefore(time: readonly number[], t: number): number {
   return low;
 }
 
-/** Where a value jumps, at a node or between phases, this is the value after the jump. */
-export function valuesAt(flown: Flown, t: number): Named {
+/** The first phase that is under way at a time. Where one ends, its children take over. */
+function phaseAt({ model, phases }: Flown, latest: number, earliest: number): number {
+  const over = new Set(model.flatMap(({ parent }, i) => (phases[i].time[0] <= latest ? [parent] : [])));
+  const index = phases.findIndex(
+    ({ time }, i) => time[0] <= latest && !over.has(model[i]) && time[time.length - 1] >= earliest,
+  );
+  return index < 0 ? phases.length - 1 : index;
+}
+
+/** Where a value jumps, at a node or between phases, this is the value after the jump, unless the phase is named. */
+export function valuesAt(flown: Flown, t: number, name?: string): Named {
   if (typeof t !== "number" || Number.isNaN(t)) throw wrongValue("The time given to at", t, "a number");
-  const { phases } = flown;
-  const [start, end] = [phases[0].time[0], phases[phases.length - 1].time.at(-1) as number];
-  const size = Math.max(Math.abs(start), Math.abs(end));
-  const room = ROUNDING * size + ROUNDING_AT_ENDS * (end - start);
+  if (name !== undefined && typeof name !== "string") throw wrongValue("The phase given to at", name, "its name");
+  const named = name === undefined ? undefined : phaseNamed("The phase given to at is", name, flown.model);
+  const [first, last] = timeSpanOf(flown.phases);
+  const [start, end] = named === undefined ? [first, last] : timeSpanOf([flown.phases[named]]);
+  const size = Math.max(Math.abs(first), Math.abs(last));
+  const room = ROUNDING * size + ROUNDING_AT_ENDS * (last - first);
   if (!(t >= start - room && t <= end + room)) {
-    throw new ModelError(`at(${t}) is outside the solution, which runs from t = ${start} to ${end}.`);
+    const whole = named === undefined ? "the solution" : flown.model[named].label;
+    throw new ModelError(`at(${t}) is outside ${whole}, which runs from t = ${start} to ${end}.`);
   }
   const latest = Math.max(t, start) + ROUNDING * size;
-  const phase = new FlownPhase(
-    flown,
-    phases.findLastIndex(({ time }) => time[0] <= latest),
-  );
+  const phase = new FlownPhase(flown, named ?? phaseAt(flown, latest, t - room));
   const node = nodeBefore(phase.time, latest);
   if (phase.isDiscrete || node === phase.stages || t <= phase.time[node] + ROUNDING * size) {
     return reported(phase, phase.recordAt(node));

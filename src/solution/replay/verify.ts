@@ -1,5 +1,6 @@
 /** The open-loop replay of a solution, and what it shows. */
 
+import { depthFirst, parentsOf } from "../../model/phase-tree.ts";
 import type { PhaseReplay, Series, Value, Verification, Violation } from "../types.ts";
 import { type Named, unflatten } from "./flat-phase.ts";
 import type { Flown } from "./flown.ts";
@@ -12,15 +13,16 @@ import { WorstPoints } from "./worst-points.ts";
 /** In a phase of more stages than this, the nodes alone are enough to draw. */
 const MOST_STAGES_DRAWN_INSIDE = 1000;
 
-/** Flies the phases in turn, each from where the one before ended. */
+/** Flies the phases in turn, each from where its parent ended. */
 class Replay {
   readonly drifts = new Map<string, number>();
   readonly violations: Violation[] = [];
   stopped: Verification["stopped"];
   private readonly pilot = new Pilot();
-  private last?: { phase: FlownPhase; record: Named };
+  /** Of the phases that were flown to their ends. */
+  private readonly ends = new Map<number, { phase: FlownPhase; record: Named }>();
 
-  fly(phase: FlownPhase, index: number, scales: Scales): Omit<PhaseReplay, "stageErrors"> {
+  fly(phase: FlownPhase, index: number, parent: number, scales: Scales): Omit<PhaseReplay, "stageErrors"> {
     const { states, controls } = phase.phase;
     const time: number[] = [];
     const values = new Map<string, Value[]>([...states, ...controls].map(({ name }) => [name, []]));
@@ -32,17 +34,20 @@ class Replay {
     };
     const worst = new WorstPoints(new PathLimits(phase, scales));
 
-    let x = this.last?.phase.handOver(this.last.record, phase.phase, phase.namedAt(states, 0)) ?? phase.statesAt(0);
-    for (let stage = 0; stage < phase.stages && !this.stopped; stage++) {
+    const before = this.ends.get(parent);
+    let isStopped = parent >= 0 && !before;
+    let x = before?.phase.handOver(before.record, phase.phase, phase.namedAt(states, 0)) ?? phase.statesAt(0);
+    for (let stage = 0; stage < phase.stages && !isStopped; stage++) {
       this.compare(phase, stage, x, scales);
       const flight = this.pilot.fly(phase, stage, x, scales.states);
       worst.watch(flight);
       const drawn = phase.stages > MOST_STAGES_DRAWN_INSIDE ? 1 : Math.max(1, flight.times.length - 1);
       for (const t of flight.times.slice(0, drawn)) draw(flight.recordAt(t));
-      if (flight.status !== "done") this.stopped = { phase: index, time: flight.to, reason: flight.status };
+      isStopped = flight.status !== "done";
+      if (flight.status !== "done") this.stopped ??= { phase: index, time: flight.to, reason: flight.status };
       x = flight.end;
     }
-    if (this.stopped) for (const { name } of states) this.drifts.set(name, Infinity);
+    if (isStopped) for (const { name } of states) this.drifts.set(name, Infinity);
     else {
       const end = x;
       const recordAt = (): Named => phase.recordAt(phase.stages, end);
@@ -50,7 +55,7 @@ class Replay {
       draw(recordAt());
       if (phase.isDiscrete)
         worst.watch({ times: [phase.time[phase.stages]], recordAt: () => withoutControls(phase, recordAt()) });
-      this.last = { phase, record: recordAt() };
+      this.ends.set(index, { phase, record: recordAt() });
     }
     this.violations.push(...worst.violations(index));
     return { time, values: Object.fromEntries(values) as Record<string, Series> };
@@ -86,10 +91,15 @@ function stageErrorsOf(phase: FlownPhase, { states }: Scales, pilot: Pilot): num
 
 export function verify(flown: Flown): Verification {
   const [replay, pilot] = [new Replay(), new Pilot()];
-  const phases = scalesOf(flown).map((scales, index): PhaseReplay => {
-    const phase = new FlownPhase(flown, index);
-    return { ...replay.fly(phase, index, scales), stageErrors: stageErrorsOf(phase, scales, pilot) };
-  });
+  const [parents, allScales] = [parentsOf(flown.model), scalesOf(flown)];
+  const phases: PhaseReplay[] = [];
+  for (const index of depthFirst(parents)) {
+    const [phase, scales] = [new FlownPhase(flown, index), allScales[index]];
+    phases[index] = {
+      ...replay.fly(phase, index, parents[index], scales),
+      stageErrors: stageErrorsOf(phase, scales, pilot),
+    };
+  }
   const { drifts, violations, stopped } = replay;
   return {
     error: largestOf([...drifts.values()]),

@@ -1,6 +1,7 @@
 /** Holds a solution against the goal: what it misses, and which stages must change. spec/refinement.md has the rules. */
 import { inputsOf } from "../../compiler/graph/walk.ts";
 import { STAGE_INDEX, type Transcription } from "../../compiler/transcribe/form.ts";
+import { timeSpanOf } from "../../solution/replay/flown.ts";
 import { FlownPhase, largestOf, scalesOf } from "../../solution/replay/flown-phase.ts";
 import { Pilot } from "../../solution/replay/stage-flight.ts";
 import { driftClause, violationClause } from "../../solution/replay/warnings.ts";
@@ -129,4 +130,4 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
 }
 
 /** A soft limit may be passed at a price, and one that the first node passes was skipped there. */
-const isCurable = ({ soft, time }: Violation, { phases }: Trajectory): boolean => !soft && time > phases[0].time[0];
+const isCurable = ({ soft, time }: Violation, { phases }: Trajectory): boolean => !soft && time > timeSpanOf(phases)[0];
