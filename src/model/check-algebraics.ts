@@ -11,11 +11,11 @@ export function checkIntegrator(
 ): CheckedPhase["integrator"] {
   const where = `In ${label}, `;
   const isImplied = algebraics.length > 0;
-  const chosen = checkChoice<CheckedPhase["integrator"]>(
-    `${where}integrator`,
-    integrator ?? (isImplied ? "radau" : "rk4"),
-    ["rk4", "rk6"],
-  );
+  const chosen = checkChoice(`${where}integrator`, integrator ?? (isImplied ? "radau" : "rk4"), [
+    "rk4",
+    "rk6",
+    "radau",
+  ]);
   if (!isImplied && equations) {
     throw new ModelError(
       `${where}equations has no algebraics to solve for. Declare them, as in algebraics: { z: { guess: 1 } }, or use equal(…) in constraints.`,

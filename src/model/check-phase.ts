@@ -23,6 +23,7 @@ const FIELDS = [
   "after",
   "states",
   "controls",
+  "algebraics",
   "parameters",
   "integrals",
   "stages",

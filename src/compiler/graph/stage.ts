@@ -27,6 +27,8 @@ export interface Implicit {
   algebraics: Node[];
   /** Zero at each point. Equation i reads algebraic i. */
   equations: Node[];
+  /** Further increments, whose quadratures are added to rows of the stage. */
+  rowIncrements?: { row: number; node: Node }[];
 }
 
 /**
@@ -54,8 +56,21 @@ export interface Bound {
 
 export const flowSize = ({ flow }: StageFunctions): number => (flow ? flow.increments.length - 1 : 0);
 
+/** What has a value of its own at each point of a step: the integrated states, and then the algebraics. */
+export const flowVariables = ({ increments, implicit }: Flow, states: readonly Node[]): Node[] => [
+  ...states.slice(0, increments.length - 1),
+  ...(implicit?.algebraics ?? []),
+];
+
+/** The increments that are only summed: the cost's, and then those of rows. */
+export const quadraturesOf = ({ increments, implicit }: Flow): Node[] => [
+  ...increments.slice(-1),
+  ...(implicit?.rowIncrements ?? []).map(({ node }) => node),
+];
+
 /** One evaluation of the rates within a stage. */
 export interface FlowPoint {
+  /** The values of the flow's variables. */
   states: Node[];
   fraction: Node;
 }

@@ -4,6 +4,8 @@ import type { StageFunctions } from "../graph/stage.ts";
 import { kernel } from "./block.ts";
 import { derivativeKernels, type StandIn, valueKernels } from "./evaluation.ts";
 import { allocateCarry, type Carry, factorRecord } from "./factor-record.ts";
+import { Collocation } from "./implicit/collocation.ts";
+import { Newton } from "./implicit/newton.ts";
 import { exportBackwardLoop, exportForwardLoop, exportPairLoop } from "./loops.ts";
 import { Allocator, type Field, part, RECORD, roundUp, SCRATCH, STATIC } from "./memory.ts";
 import { HOST_FUNCTIONS } from "./operation-code.ts";
@@ -81,12 +83,23 @@ export function buildKernels(
   const places = new Map(data.map((input, i) => [input, { pointer: STATIC, offset: dataField.offset + i * SLOT }]));
   const workshop: Workshop = { graph, module, scratch, data: places, callbacks: [] };
 
+  // The kinds of one phase take the same steps.
+  const newtons = new Map<Node, Newton>();
+  const newtonFor = ({ flow, states }: StageFunctions): Newton | undefined => {
+    if (!flow?.implicit) return undefined;
+    if (!newtons.has(flow.fraction))
+      newtons.set(flow.fraction, new Newton(workshop, new Collocation(graph, flow, states), mostUnrolled));
+    return newtons.get(flow.fraction);
+  };
+
   const kinds = stages.map((stage, index): KindLayout => {
     const sizes = sizesOf(stage);
     const record = new Allocator(RECORD);
     const fields = allocateFields(record, stage);
     const outputs = scratch.field(sizes.next + sizes.rows + 1);
-    const evaluation = { workshop, stage, fields, outputs, mostUnrolled, standIn: options.standIns?.[index] };
+    const weights = staticField(sizes.unknowns);
+    const [standIn, newton] = [options.standIns?.[index], newtonFor(stage)];
+    const evaluation = { workshop, stage, fields, outputs, mostUnrolled, standIn, newton, weights };
     const [objectiveWeight, curvatureWeight] = [setting("objectiveWeight"), setting("curvatureWeight")];
     const { kernels: derivatives, ...matrices } = derivativeKernels(evaluation, record, {
       objectiveWeight,
@@ -99,7 +112,7 @@ export function buildKernels(
       bounds: stage.bounds,
       slackOf: slackIndices(stage),
       ...matrices,
-      weights: staticField(sizes.unknowns),
+      weights,
       nextWeights: staticField(sizes.next),
       compliances: staticField(sizes.next),
     };

@@ -2,39 +2,61 @@
 import { Derivatives, type Term } from "../graph/derivatives.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { combination, multiply, symmetric, times, transposed } from "../graph/sparse.ts";
-import type { Flow, Tableau } from "../graph/stage.ts";
+import { type Flow, quadraturesOf, type Tableau } from "../graph/stage.ts";
 
-/** The derivatives of a flow's increments, by the stage's unknowns with the states taken at one point of the step. */
+/**
+ * The derivatives of a flow's functions (the states' increments, the quadratures and the equations), by the stage's
+ * unknowns with the flow's variables taken at one point of the step.
+ */
 export interface PointDerivatives {
   jacobian: Term[];
-  /** Inputs: the weight of each increment in the Hessian. */
+  /** Inputs: the weight of each function in the Hessian. */
   weights: Node[];
   hessian: Term[];
-  /** The unknowns that appear in the Jacobian, and those that appear in the Hessian. */
+  /** The unknowns that the flow's results depend on, those that appear in the Hessian, and the algebraics. */
   used: number[];
   curved: number[];
+  algebraics: number[];
 }
 
 export function pointDerivatives(graph: Graph, flow: Flow, unknowns: readonly Node[]): PointDerivatives {
-  const derivatives = new Derivatives(graph, flow.increments, unknowns);
-  const weights = flow.increments.map(() => graph.input());
+  const functions = [...flow.increments.slice(0, -1), ...quadraturesOf(flow), ...(flow.implicit?.equations ?? [])];
+  const derivatives = new Derivatives(graph, functions, unknowns);
+  const weights = functions.map(() => graph.input());
   const jacobian = derivatives.jacobian();
   const hessian = derivatives.hessian(weights);
   const columnsOf = (terms: Term[]): number[] => [...new Set(terms.map(({ column }) => column))].sort((a, b) => a - b);
   const curved = symmetric(hessian);
-  return { jacobian, weights, hessian, used: columnsOf([...jacobian, ...curved]), curved: columnsOf(curved) };
+  const algebraics = (flow.implicit?.algebraics ?? []).map((algebraic) => unknowns.indexOf(algebraic));
+  const used = columnsOf([...jacobian, ...curved]).filter((column) => !algebraics.includes(column));
+  return { jacobian, weights, hessian, used, curved: columnsOf(curved), algebraics };
 }
 
-/**
- * Backward: μᵢ = bᵢλ + Σ aₗᵢ Jₗᵀμₗ over later points l, and λ ← λ + Σ Jᵢᵀμᵢ.
- * `adjoint` is λ: the weights of the states at the step's end, and last that of the cost.
- */
-export function retreat(
+export interface StepRule {
+  /**
+   * From the weights of the states at the step's end and of the quadratures: those at its start, and the weights of the
+   * functions at each point.
+   */
+  retreat(jacobians: readonly Term[][], adjoint: readonly Node[]): { weights: Node[][]; adjoint: Node[] };
+  /** `start` is the derivative of the states and the quadratures so far, and `held` that of the other unknowns. */
+  advance(
+    at: { jacobians: readonly Term[][]; hessians: readonly Term[][]; curved: readonly number[] },
+    start: readonly Node[],
+    held: readonly Node[],
+  ): Column;
+}
+
+export const explicitRule = (graph: Graph, tableau: Tableau): StepRule => ({
+  retreat: (...given) => retreat(graph, tableau, ...given),
+  advance: (...given) => advance(graph, tableau, ...given),
+});
+
+/** Backward: μᵢ = bᵢλ + Σ aₗᵢ Jₗᵀμₗ over later points l, and λ ← λ + Σ Jᵢᵀμᵢ. */
+function retreat(
   graph: Graph,
   { a, b }: Tableau,
-  jacobians: readonly Term[][],
-  adjoint: readonly Node[],
-): { weights: Node[][]; adjoint: Node[] } {
+  ...[jacobians, adjoint]: Parameters<StepRule["retreat"]>
+): ReturnType<StepRule["retreat"]> {
   const count = adjoint.length - 1;
   const zeros = adjoint.map(() => graph.zero);
   const weights: Node[][] = [];
@@ -49,21 +71,15 @@ export function retreat(
 
 /** The derivative of everything in a step by one unknown. */
 export interface Column {
-  /** Of the states at the step's end, and last of the cost so far. */
+  /** Of the states at the step's end, and then of the quadratures so far. */
   end: Node[];
   /** S and HS, for the curved unknowns at each point in turn. The step adds Σ SᵀHS to the stage's Hessian. */
   tangents: Node[];
   bent: Node[];
 }
 
-/** Forward: Sᵢ = start + Σ aᵢₗ JₗSₗ. `held` is the derivative of the unknowns that are not integrated. */
-export function advance(
-  graph: Graph,
-  { a, b }: Tableau,
-  at: { jacobians: readonly Term[][]; hessians: readonly Term[][]; curved: readonly number[] },
-  start: readonly Node[],
-  held: readonly Node[],
-): Column {
+/** Forward: Sᵢ = start + Σ aᵢₗ JₗSₗ. */
+function advance(graph: Graph, { a, b }: Tableau, ...[at, start, held]: Parameters<StepRule["advance"]>): Column {
   const found: Node[][] = [];
   const tangents: Node[] = [];
   const bent: Node[] = [];
@@ -77,13 +93,14 @@ export function advance(
   return { end: combination(graph, start, b, found), tangents, bent };
 }
 
-/** The derivative by unknown `column` before the first step: of the integrated states and the cost, and of the rest. */
-export function unitColumn(graph: Graph, column: number, integrated: number, unknowns: number): [Node[], Node[]] {
+/** The derivative by unknown `column` before the first step: of the integrated states and the quadratures, and of the rest. */
+export function unitColumn(graph: Graph, flow: Flow, column: number, unknowns: number): [Node[], Node[]] {
+  const integrated = flow.increments.length - 1;
   const unit = times(unknowns, (j) => (j === column ? graph.one : graph.zero));
-  return [[...unit.slice(0, integrated), graph.zero], unit.slice(integrated)];
+  return [[...unit.slice(0, integrated), ...quadraturesOf(flow).map(() => graph.zero)], unit.slice(integrated)];
 }
 
-/** A flow's results: the states at the stage's end and then its cost, with their derivatives. */
+/** A flow's results: the states at the stage's end and then its quadratures, with their derivatives. */
 export interface FlowResults {
   end: Node[];
   jacobian: Term[];

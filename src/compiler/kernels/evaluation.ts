@@ -1,13 +1,16 @@
 /** The kernels that evaluate a stage's functions: their values alone, or with first and second derivatives. */
 import { Derivatives, type Term } from "../graph/derivatives.ts";
 import type { Graph, Node } from "../graph/graph.ts";
-import { combined, nodesOf, rowsOf } from "../graph/sparse.ts";
+import { combined, nodesOf, rowsOf, times } from "../graph/sparse.ts";
 import { type Flow, flowSize, type StageFunctions, unrollFlow } from "../graph/stage.ts";
 import { expandCalls, operationCount } from "../graph/walk.ts";
 import { Block } from "./block.ts";
 import { type FlowResults, type PointDerivatives, pointDerivatives } from "./chain-rule.ts";
-import { type Binder, loopedDerivatives, loopedValues } from "./flow-looped.ts";
-import { unrolledFlow } from "./flow-unrolled.ts";
+import { loopedDerivatives, loopedPassage, loopedValues } from "./flow-looped.ts";
+import { explicitPassage, unrolledFlow } from "./flow-unrolled.ts";
+import { ImplicitIntegration } from "./implicit/implicit-integration.ts";
+import type { Newton } from "./implicit/newton.ts";
+import { type Binder, ExplicitIntegration, type Integrator } from "./integration.ts";
 import type { Allocator, Field } from "./memory.ts";
 import { allocateMatrix, type KindLayout, type RecordFields } from "./record.ts";
 import type { Kernel, Workshop } from "./workshop.ts";
@@ -30,6 +33,9 @@ export interface Evaluation {
   /** A flow that would take more operations than this to write out runs in loops. */
   mostUnrolled: number;
   standIn?: StandIn;
+  /** For an implicit flow: what solves its steps. It measures its corrections by the unknowns' reciprocal scales. */
+  newton?: Newton;
+  weights: Field;
 }
 
 const unknownsOf = (stage: StageFunctions): Node[] => [...stage.states, ...stage.controls];
@@ -48,20 +54,40 @@ const directOutputs = (stage: StageFunctions): Node[] => [
   stage.cost,
 ];
 
+/** For each result of the flow, the output that it is added to: a next state, the cost, or a row. */
+function flowOutputs(stage: StageFunctions): number[] {
+  const { flow, next, rows } = stage;
+  if (!flow) return [];
+  const firstRow = flowSize(stage) + next.length;
+  const ofRows = (flow.implicit?.rowIncrements ?? []).map(({ row }) => firstRow + row);
+  return [...times(flowSize(stage), (i) => i), firstRow + rows.length, ...ofRows];
+}
+
 function allOutputs(graph: Graph, stage: StageFunctions, flowEnd: readonly Node[]): Node[] {
-  return [...flowEnd.slice(0, -1), ...directOutputs(stage).with(-1, graph.add(stage.cost, flowEnd.at(-1) ?? 0))];
+  const outputs = [...times(flowSize(stage), () => graph.zero), ...directOutputs(stage)];
+  for (const [i, output] of flowOutputs(stage).entries()) outputs[output] = graph.add(outputs[output], flowEnd[i]);
+  return outputs;
+}
+
+function integratorOf({ workshop, stage, fields, weights, newton }: Evaluation, flow: Flow, bind: Binder): Integrator {
+  const bound = { workshop, flow, unknowns: unknownsOf(stage), bind };
+  return (kept) =>
+    newton
+      ? new ImplicitIntegration(bound, newton, { live: fields.live, weights }, kept)
+      : new ExplicitIntegration(bound, kept);
 }
 
 /** Evaluates at the trial point. */
 export function valueKernels(evaluation: Evaluation): Kernel[] {
-  const { workshop, stage, fields, outputs, mostUnrolled } = evaluation;
+  const { workshop, stage, fields, outputs, mostUnrolled, newton } = evaluation;
   const { graph } = workshop;
   const { flow } = stage;
   const bind = binder(evaluation, fields.trial);
   const block = new Block(workshop);
   bind(block);
-  const isLarge = flow && pointsOf(flow) * operationCount(expandCalls(graph, flow.increments)) > mostUnrolled / 4;
-  const looped = isLarge ? loopedValues(workshop, flow, stage.states, bind) : undefined;
+  const needsLoops =
+    flow && (newton || pointsOf(flow) * operationCount(expandCalls(graph, flow.increments)) > mostUnrolled / 4);
+  const looped = needsLoops ? loopedValues(integratorOf(evaluation, flow, bind)) : undefined;
   const end = looped?.results(block) ?? (flow ? unrollFlow(graph, flow, stage.states).end : []);
   block.store(outputs, allOutputs(graph, stage, end));
   return looped ? [looped.run, block.finish()] : [block.finish()];
@@ -82,7 +108,7 @@ export function derivativeKernels(
   record: Allocator,
   weights: Record<"objectiveWeight" | "curvatureWeight", Field>,
 ): { kernels: Kernel[] } & Pick<KindLayout, "jacobian" | "costGradient" | "hessian"> {
-  const { workshop, stage, fields, outputs, mostUnrolled } = evaluation;
+  const { workshop, stage, fields, outputs, mostUnrolled, newton } = evaluation;
   const { graph } = workshop;
   const { flow } = stage;
   const unknowns = unknownsOf(stage);
@@ -92,7 +118,11 @@ export function derivativeKernels(
     ...reader.load(fields.multipliers).map((y) => graph.mul(y, reader.scalar(weights.curvatureWeight))),
     reader.scalar(weights.objectiveWeight),
   ];
-  const adjointOf = (reader: Block): Node[] => weightsOf(reader).filter((_, i) => i < integrated || i === equations);
+  const targets = flowOutputs(stage);
+  const adjointOf = (reader: Block): Node[] => {
+    const all = weightsOf(reader);
+    return targets.map((output) => all[output]);
+  };
   const block = new Block(workshop);
   bind(block);
 
@@ -101,10 +131,22 @@ export function derivativeKernels(
   if (flow) {
     const local = evaluation.standIn?.local ?? pointDerivatives(graph, flow, unknowns);
     const allowance = flow.substeps === 1 ? SINGLE_STEP_ALLOWANCE : 1;
-    if (unrolledSize(graph, flow, local) <= allowance * mostUnrolled || !local.used.length) {
-      flowed = unrolledFlow(graph, flow, unknowns, local, adjointOf(block));
+    const integrator = integratorOf(evaluation, flow, bind);
+    const solves = newton ? 2 * flow.substeps * local.used.length * newton.elimination.size : 0;
+    if (unrolledSize(graph, flow, local) + solves <= allowance * mostUnrolled || !local.used.length) {
+      const adjoint = adjointOf(block);
+      const looped = newton && loopedPassage(integrator);
+      if (looped) kernels.push(looped.run);
+      flowed = unrolledFlow(
+        graph,
+        flow,
+        unknowns,
+        local,
+        adjoint,
+        looped?.results(block) ?? explicitPassage(graph, flow, unknowns),
+      );
     } else {
-      const looped = loopedDerivatives(workshop, flow, unknowns, bind, local, adjointOf);
+      const looped = loopedDerivatives(integrator, local, adjointOf);
       kernels.push(looped.run);
       flowed = looped.results(block);
     }
@@ -112,7 +154,7 @@ export function derivativeKernels(
 
   const direct = new Derivatives(graph, directOutputs(stage), unknowns);
   const allRows = combined(graph, [
-    ...flowed.jacobian.map((term) => ({ ...term, row: term.row < integrated ? term.row : equations })),
+    ...flowed.jacobian.map((term) => ({ ...term, row: targets[term.row] })),
     ...direct.jacobian().map((term) => ({ ...term, row: term.row + integrated })),
   ]);
   const keep = (terms: Term[]) => {

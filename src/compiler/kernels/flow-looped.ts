@@ -2,19 +2,20 @@
 
 import { TILE } from "../../../runtime/layout.ts";
 import type { Node } from "../graph/graph.ts";
-import { combination, nodesOf, times, withNodes } from "../graph/sparse.ts";
-import type { Flow } from "../graph/stage.ts";
+import { nodesOf, times, withNodes } from "../graph/sparse.ts";
 import { pairs, reachable, template } from "../graph/walk.ts";
-import { type Block, kernel } from "./block.ts";
-import { advance, type FlowResults, type PointDerivatives, retreat } from "./chain-rule.ts";
+import type { Block } from "./block.ts";
+import type { FlowResults, PointDerivatives, StepRule } from "./chain-rule.ts";
 import { KERNEL_SIGNATURE } from "./emit.ts";
 import { flowPattern } from "./flow-pattern.ts";
+import type { Passage } from "./flow-unrolled.ts";
+import type { Integration, Integrator } from "./integration.ts";
 import { OWN_POINTERS, repeat, shifted } from "./loops.ts";
 import { Allocator, FIRST, type Field, part, roundUp, SCRATCH, SECOND } from "./memory.ts";
 import { laneProduct } from "./product.ts";
 import { type Code, control, i32, local } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
-import type { Kernel, Workshop } from "./workshop.ts";
+import type { Kernel } from "./workshop.ts";
 
 /** Operations cheap enough to repeat for the Hessian; the results of all others are kept from the first pass. */
 const CHEAP: ReadonlySet<string> = new Set("constant input neg add sub mul abs select lt le eq and or not".split(" "));
@@ -25,123 +26,73 @@ export interface Looped<Results> {
   results(block: Block): Results;
 }
 
-/** Tells a block where the stage's unknowns and data are. */
-export type Binder = (block: Block) => void;
-
-/**
- * The forward pass. In these kernels FIRST points to the record of a Runge–Kutta point,
- * and SECOND to the record of one column of the derivatives.
- */
-class Integration {
-  readonly record = new Allocator(FIRST);
-  readonly point: Record<"states" | "fraction" | "increments" | "kept", Field>;
-  readonly state: Field;
-  private readonly step: Field;
-
-  /** `kept` are further expressions to evaluate and store at each point. */
-  constructor(
-    private readonly workshop: Workshop,
-    private readonly flow: Flow,
-    private readonly integrated: readonly Node[],
-    private readonly bind: Binder,
-    private readonly kept: readonly Node[],
-  ) {
-    const size = flow.increments.length;
-    this.point = this.record.fields({ states: size - 1, fraction: 1, increments: size, kept: kept.length });
-    this.state = workshop.scratch.field(size);
-    this.step = workshop.scratch.field(1);
-  }
-
-  /** A field of point i, seen from the first point of its step. */
-  at(field: Field, i: number): Field {
-    return { ...field, offset: field.offset + i * this.record.bytes };
-  }
-
-  kernel(write: (block: Block) => void): Kernel {
-    return kernel(this.workshop, (block) => {
-      this.bind(block);
-      write(block);
-    });
-  }
-
-  pointKernel(write: (block: Block) => void): Kernel {
-    return this.kernel((block) => {
-      block.bind(this.integrated, this.point.states);
-      block.bind([this.flow.fraction], this.point.fraction);
-      write(block);
-    });
-  }
-
-  onPoint(run: Kernel, i: number): Code {
-    return run(OWN_POINTERS.with(FIRST, shifted(FIRST, i * this.record.bytes)));
-  }
-
-  start(): Code {
-    return this.kernel((block) => {
-      block.store(this.state, [...this.integrated, 0]);
-      block.store(this.step, [0]);
-    })(OWN_POINTERS);
-  }
-
-  substep(): Code {
-    const { graph } = this.workshop;
-    const { point, flow } = this;
-    const { a, b, c } = flow.tableau;
-    const combine = (block: Block, weights: readonly number[]): Node[] => {
-      const found = weights.map((_, i) => block.load(this.at(point.increments, i)));
-      return combination(graph, block.load(this.state), weights, found);
-    };
-    const evaluate = this.pointKernel((block) => {
-      block.store(point.increments, flow.increments);
-      block.store(point.kept, this.kept);
-    });
-    const place = (i: number): Kernel =>
-      this.kernel((block) => {
-        block.store(this.at(point.states, i), combine(block, a[i]).slice(0, -1));
-        block.store(this.at(point.fraction, i), [graph.div(graph.add(block.scalar(this.step), c[i]), flow.substeps)]);
-      });
-    const finish = this.kernel((block) => {
-      block.store(this.state, combine(block, b));
-      block.store(this.step, [graph.add(block.scalar(this.step), 1)]);
-    });
-    return [b.map((_, i) => [place(i)(OWN_POINTERS), this.onPoint(evaluate, i)]), finish(OWN_POINTERS)];
-  }
-}
-
 const callTo =
   (index: number): Kernel =>
   (pointers) =>
     control.call(index, ...pointers);
 
-export function loopedValues(workshop: Workshop, flow: Flow, unknowns: readonly Node[], bind: Binder): Looped<Node[]> {
-  const integration = new Integration(workshop, flow, unknowns.slice(0, flow.increments.length - 1), bind, []);
-  const points = workshop.scratch.field((integration.record.bytes / SLOT) * flow.tableau.b.length);
+/** Each substep has a record of its own in `steps`, or they all use one. */
+function forwardPass(integration: Integration, records: number): { run: Kernel; steps: Field } {
+  const { workshop, flow } = integration.bound;
+  const steps = workshop.scratch.field((integration.stepBytes / SLOT) * records);
+  const moveOn = records > 1 ? local.set(FIRST, shifted(FIRST, integration.stepBytes)) : [];
   const run = workshop.module.define(KERNEL_SIGNATURE, (locals) => [
-    local.set(FIRST, shifted(SCRATCH, points.offset)),
+    local.set(FIRST, shifted(SCRATCH, steps.offset)),
     integration.start(),
-    repeat(locals, flow.substeps, integration.substep()),
+    repeat(locals, flow.substeps, [integration.substep(), moveOn]),
   ]);
-  return { run: callTo(run), results: (block) => block.load(integration.state) };
+  return { run: callTo(run), steps };
 }
 
-/** `adjointOf` gives the weights of the states at the stage's end, and last of the cost, in the Hessian. */
+export function loopedValues(integrator: Integrator): Looped<Node[]> {
+  const integration = integrator();
+  return { run: forwardPass(integration, 1).run, results: (block) => block.load(integration.state) };
+}
+
+/** The values in loops, for derivatives that are written out. */
+export function loopedPassage(integrator: Integrator): Looped<Passage> {
+  const integration = integrator([]);
+  const { point, stepBytes } = integration;
+  const { substeps, tableau } = integration.bound.flow;
+  const { run, steps } = forwardPass(integration, substeps);
+  const inStep = (field: Field, step: number): Field => ({
+    ...field,
+    pointer: SCRATCH,
+    offset: steps.offset + step * stepBytes + field.offset,
+  });
+  const results = (block: Block): Passage => ({
+    end: block.load(integration.state),
+    points: times(substeps, (step) =>
+      tableau.b.map((_, i) => ({
+        states: block.load(inStep(integration.at(point.states, i), step)),
+        fraction: block.scalar(inStep(integration.at(point.fraction, i), step)),
+      })),
+    ).flat(),
+    rules: times(substeps, (step) => integration.rule((field) => block.scalar(inStep(field, step)))),
+  });
+  return { run, results };
+}
+
+/**
+ * `adjointOf` gives the weights of the states at the stage's end, and then of the quadratures, in the Hessian.
+ * In these kernels SECOND points to the record of one column of the derivatives.
+ */
 export function loopedDerivatives(
-  workshop: Workshop,
-  flow: Flow,
-  unknowns: readonly Node[],
-  bind: Binder,
+  integrator: Integrator,
   derivatives: PointDerivatives,
   adjointOf: (block: Block) => Node[],
 ): Looped<FlowResults> {
-  const { graph, scratch, module } = workshop;
-  const { tableau, substeps } = flow;
   const { used, curved } = derivatives;
-  const size = flow.increments.length;
   const costly = reachable(nodesOf(derivatives.hessian)).filter((node) => !CHEAP.has(node.op));
   const kept = [...new Set([...nodesOf(derivatives.jacobian), ...costly])].filter((node) => node.op !== "constant");
-  const integration = new Integration(workshop, flow, unknowns.slice(0, size - 1), bind, kept);
-  const point = integration.record.fields({ weights: size, hessian: derivatives.hessian.length });
-  const stepBytes = integration.record.bytes * tableau.b.length;
+  const integration = integrator(kept);
+  const { workshop, flow, unknowns } = integration.bound;
+  const { graph, scratch, module } = workshop;
+  const { tableau, substeps } = flow;
+  const [integrated, size] = [flow.increments.length - 1, integration.state.size];
+  const point = integration.record.fields({ weights: derivatives.weights.length, hessian: derivatives.hessian.length });
+  const { stepBytes } = integration;
+  const ruleIn = (block: Block): StepRule => integration.rule((field) => block.scalar(field));
   const points = scratch.field((stepBytes / SLOT) * substeps);
   const adjoint = scratch.field(size);
 
@@ -151,7 +102,7 @@ export function loopedDerivatives(
   const columnRecord = new Allocator(SECOND);
   const { ends, held, tangents, bent, hessian } = columnRecord.fields({
     ends: size,
-    held: unknowns.length - size + 1,
+    held: unknowns.length - integrated,
     tangents: depth,
     bent: depth,
     hessian: width,
@@ -185,11 +136,11 @@ export function loopedDerivatives(
   const seed = integration.kernel((block) => {
     block.store(adjoint, adjointOf(block));
     used.forEach((j, column) => {
-      block.store(j < size - 1 ? entry(ends, j, column) : entry(held, j - size + 1, column), [1]);
+      block.store(j < integrated ? entry(ends, j, column) : entry(held, j - integrated, column), [1]);
     });
   });
   const stepBack = integration.kernel((block) => {
-    const back = retreat(graph, tableau, jacobiansOf(block), block.load(adjoint));
+    const back = ruleIn(block).retreat(jacobiansOf(block), block.load(adjoint));
     back.weights.forEach((weights, i) => {
       block.store(integration.at(point.weights, i), weights);
     });
@@ -203,9 +154,7 @@ export function loopedDerivatives(
     const hessians = tableau.b.map((_, i) =>
       withNodes(derivatives.hessian, block.load(integration.at(point.hessian, i))),
     );
-    const column = advance(
-      graph,
-      tableau,
+    const column = ruleIn(block).advance(
       { jacobians: jacobiansOf(block), hessians, curved },
       block.load(ends),
       block.load(held),
@@ -248,7 +197,7 @@ export function loopedDerivatives(
     ];
   });
 
-  const pattern = flowPattern(derivatives, size - 1, unknowns.length, substeps * tableau.b.length);
+  const pattern = flowPattern(flow, derivatives, unknowns.length);
   const results = (block: Block): FlowResults => ({
     end: block.load(integration.state),
     jacobian: pattern.jacobian.map(({ row, column, isOne }) => ({

@@ -1,4 +1,5 @@
 import { symmetric, times } from "../graph/sparse.ts";
+import type { Flow } from "../graph/stage.ts";
 import type { PointDerivatives } from "./chain-rule.ts";
 
 interface Position {
@@ -6,20 +7,28 @@ interface Position {
   column: number;
 }
 
-/** Which entries of a flow's Jacobian and lower Hessian can differ from zero after `points` evaluations in a row. */
+/** Which entries of a flow's Jacobian and lower Hessian can differ from zero. */
 export function flowPattern(
-  { jacobian, hessian }: PointDerivatives,
-  integrated: number,
+  flow: Flow,
+  { jacobian, hessian, weights, algebraics }: PointDerivatives,
   unknowns: number,
-  points: number,
 ): { jacobian: (Position & { isOne: boolean })[]; hessian: Position[] } {
   const bit = (index: number): bigint => 1n << BigInt(index);
-  // For each integrated state and the cost, the set of unknowns that its change depends on.
-  let changes = times(integrated + 1, () => 0n);
-  const reach = (unknown: number): bigint => bit(unknown) | (unknown < integrated ? changes[unknown] : 0n);
-  for (let point = 0; point < Math.min(points, unknowns + 1); point++) {
+  const [integrated, carried] = [flow.increments.length - 1, weights.length - algebraics.length];
+  // For each integrated state, quadrature and algebraic, the set of unknowns that its change depends on.
+  let changes = weights.map(() => 0n);
+  const reach = (unknown: number): bigint => {
+    const algebraic = algebraics.indexOf(unknown);
+    return algebraic >= 0
+      ? changes[carried + algebraic]
+      : bit(unknown) | (unknown < integrated ? changes[unknown] : 0n);
+  };
+  // An explicit point reaches one function further than the one before it.
+  const points = flow.implicit ? Infinity : flow.substeps * flow.tableau.b.length;
+  for (let point = 0; point < points; point++) {
     const grown = [...changes];
     for (const { row, column } of jacobian) grown[row] |= reach(column);
+    if (grown.every((set, row) => set === changes[row])) break;
     changes = grown;
   }
   const members = (set: bigint): number[] => times(unknowns, (j) => j).filter((j) => set & bit(j));
@@ -31,9 +40,11 @@ export function flowPattern(
     if (set) for (const row of members(reach(unknown))) coupled[row] |= set;
   });
   return {
-    jacobian: changes.flatMap((set, row) =>
-      members(row < integrated ? reach(row) : set).map((column) => ({ row, column, isOne: !(set & bit(column)) })),
-    ),
+    jacobian: changes
+      .slice(0, carried)
+      .flatMap((set, row) =>
+        members(row < integrated ? reach(row) : set).map((column) => ({ row, column, isOne: !(set & bit(column)) })),
+      ),
     hessian: coupled.flatMap((set, row) => members(set & (bit(row + 1) - 1n)).map((column) => ({ row, column }))),
   };
 }

@@ -2,23 +2,34 @@
 import type { Term } from "../graph/derivatives.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { nodesOf, times, withNodes } from "../graph/sparse.ts";
-import { type Flow, unrollFlow } from "../graph/stage.ts";
+import { type Flow, type FlowPoint, flowVariables, unrollFlow } from "../graph/stage.ts";
 import { pairs, template } from "../graph/walk.ts";
-import { advance, type FlowResults, type PointDerivatives, retreat, unitColumn } from "./chain-rule.ts";
+import { explicitRule, type FlowResults, type PointDerivatives, type StepRule, unitColumn } from "./chain-rule.ts";
 
-/** `adjoint` weighs the states at the stage's end, and last the cost, in the Hessian. */
+/** A flow's values: at its end, and at each point of each step; and the chain rule through each step. */
+export interface Passage {
+  end: Node[];
+  points: FlowPoint[];
+  rules: StepRule[];
+}
+
+export const explicitPassage = (graph: Graph, flow: Flow, unknowns: readonly Node[]): Passage => ({
+  ...unrollFlow(graph, flow, unknowns),
+  rules: times(flow.substeps, () => explicitRule(graph, flow.tableau)),
+});
+
+/** `adjoint` weighs the states at the stage's end, and then the quadratures, in the Hessian. */
 export function unrolledFlow(
   graph: Graph,
   flow: Flow,
   unknowns: readonly Node[],
   local: PointDerivatives,
   adjoint: readonly Node[],
+  { end, points, rules }: Passage,
 ): FlowResults {
   const { tableau, substeps } = flow;
-  const count = flow.increments.length - 1;
-  const { end, points } = unrollFlow(graph, flow, unknowns);
   const places = points.map(({ states, fraction }) =>
-    pairs([...unknowns.slice(0, count), flow.fraction], [...states, fraction]),
+    pairs([...flowVariables(flow, unknowns), flow.fraction], [...states, fraction]),
   );
   const ofStep = <T>(items: T[], step: number): T[] => items.slice(step * tableau.b.length).slice(0, tableau.b.length);
 
@@ -27,7 +38,7 @@ export function unrolledFlow(
 
   const weights: Node[][] = [];
   for (let step = substeps - 1, after = adjoint; step >= 0; step--) {
-    const back = retreat(graph, tableau, ofStep(jacobians, step), after);
+    const back = rules[step].retreat(ofStep(jacobians, step), after);
     weights.unshift(...back.weights);
     after = back.adjoint;
   }
@@ -37,11 +48,11 @@ export function unrolledFlow(
   );
 
   const columns = times(unknowns.length, (column) => {
-    const [start, held] = unitColumn(graph, column, count, unknowns.length);
+    const [start, held] = unitColumn(graph, flow, column, unknowns.length);
     const whole = { end: start, tangents: [] as Node[], bent: [] as Node[] };
     for (let step = 0; step < substeps; step++) {
       const at = { jacobians: ofStep(jacobians, step), hessians: ofStep(hessians, step), curved: local.curved };
-      const { end, tangents, bent } = advance(graph, tableau, at, whole.end, held);
+      const { end, tangents, bent } = rules[step].advance(at, whole.end, held);
       whole.end = end;
       whole.tangents.push(...tangents);
       whole.bent.push(...bent);

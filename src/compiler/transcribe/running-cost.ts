@@ -30,6 +30,12 @@ export function integrateCost(
   const lifter = new KinkLifter(graph, withFraction, cost, true);
   const lifted = lifter.lift(lifter.root);
   const integrated = states.slice(0, flow.increments.length - 1);
+  if (flow.implicit && lifter.kinks.length)
+    return {
+      flow: { ...flow, increments: flow.increments.with(-1, graph.mul(length, cost)) },
+      kinks: [],
+      outside: graph.zero,
+    };
   const moving = inputsOf(lifter.kinks.flatMap(({ pieces }) => pieces));
   if (![...integrated, flow.fraction].some((input) => moving.has(input))) {
     return {

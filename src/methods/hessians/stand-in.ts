@@ -33,8 +33,7 @@ function truePattern(graph: Graph, stage: StageFunctions, local?: PointDerivativ
   const roots = [...next, ...rows.map(({ node }) => node), cost];
   const direct = new Derivatives(graph, roots, unknowns).hessian(times(roots.length, () => graph.input()));
   if (!flow || !local) return direct;
-  const points = flow.substeps * flow.tableau.b.length;
-  return [...direct, ...flowPattern(local, flowSize(stage), unknowns.length, points).hessian];
+  return [...direct, ...flowPattern(flow, local, unknowns.length).hessian];
 }
 
 /** Slots for a dense matrix on each block. The code fills them with the Gauss–Newton matrix, or with zeros. */
@@ -49,7 +48,7 @@ export function standInFor(graph: Graph, stage: StageFunctions, usesSquares: boo
     .sort((a, b) => a.row - b.row || a.column - b.column);
   if (!local) return { slots, direct: known(stage.cost) };
 
-  const costWeight = local.weights[local.weights.length - 1];
+  const costWeight = local.weights[flowSize(stage)];
   const hessian = known(flow.increments.at(-1)).map((term) => ({ ...term, node: graph.mul(costWeight, term.node) }));
   const curved = [...new Set(symmetric(hessian).map(({ column }) => column))].sort((a, b) => a - b);
   return { slots, direct: known(stage.cost), local: { ...local, hessian, curved } };
