@@ -23,12 +23,11 @@ const shared = { absWorkingDir: root, outdir: "dist", bundle: true, write: false
 const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const forNode = {
   ...shared,
-  // Less text loads faster. Names stay, for stack traces.
-  minifyWhitespace: true,
-  minifySyntax: true,
+  // Not minified: Node prints the line of an uncaught error, and a stack trace should lead to code that can be read.
   external: Object.keys({ ...dependencies, ...peerDependencies }),
   platform: "node",
   target: "node20",
+  supported: { "import-attributes": true },
 };
 
 /** Plain modules: the library for users' bundlers, and the thread that needs next to nothing of it. */
@@ -38,6 +37,10 @@ const modules = await build({
   format: "esm",
   metafile: true,
 });
+const library = modules.outputFiles.find(({ path }) => path.endsWith("for-bundlers.js"));
+/** First, since in a browser the other imports would fail with errors that explain nothing. */
+library.contents = Buffer.from(`import "./needs-node.js";\n${library.text}`);
+const needsNode = build({ ...forNode, entryPoints: ["src/host/needs-node.ts"], format: "esm" });
 const script = packageScript(forNode, modules.metafile.outputs["dist/for-bundlers.js"].exports);
 
 /** The script and the style sheet that every report carries within it. */
@@ -56,7 +59,12 @@ function replace(path, text) {
 }
 
 // The script's chunks come first, so that no entry point ever names one that is missing.
-const files = [...(await script), ...modules.outputFiles, ...(await forBrowser).outputFiles];
+const files = [
+  ...(await script),
+  ...(await needsNode).outputFiles,
+  ...modules.outputFiles,
+  ...(await forBrowser).outputFiles,
+];
 for (const { path, text } of files) replace(resolve(dist, path), text);
 
 const chunks = files.filter(({ path }) => path.startsWith("chunks/"));

@@ -7,6 +7,7 @@ import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Script } from "node:vm";
+import { crc32 } from "node:zlib";
 import { nativeImport } from "./native-import.ts";
 
 /** What the script exports. */
@@ -22,21 +23,36 @@ const LONGEST_RECORDED_RUN_S = 5;
 
 let loaded: Package | undefined;
 
-function cacheAt(path: string): Buffer | undefined {
+/**
+ * V8 checks its own version and flags, but of the script only the length, and of the bytecode nothing: it crashes on a
+ * damaged block. So a cache ends with a checksum of both.
+ */
+const sealOf = (source: Buffer, bytecode: Buffer): Buffer =>
+  Buffer.from(Uint32Array.of(crc32(bytecode, crc32(source))).buffer);
+
+function bytecodeAt(path: string, source: Buffer): Buffer | undefined {
   try {
-    return readFileSync(path);
+    const cache = readFileSync(path);
+    const bytecode = cache.subarray(0, -Uint32Array.BYTES_PER_ELEMENT);
+    return sealOf(source, bytecode).equals(cache.subarray(bytecode.length)) ? bytecode : undefined;
   } catch {
     return undefined;
   }
 }
 
 /** V8 compiles a function when it is first called, so only a run that has solved something is worth recording. */
-function recordAtExit(script: Script, cachePath: string, { hasMadeSolver, writeAtomically }: Package): void {
+function recordAtExit(
+  script: Script,
+  source: Buffer,
+  cachePath: string,
+  { hasMadeSolver, writeAtomically }: Package,
+): void {
   process.once("exit", () => {
     if (!hasMadeSolver() || process.uptime() > LONGEST_RECORDED_RUN_S) return;
     try {
       accessSync(dirname(cachePath), constants.W_OK);
-      writeAtomically(cachePath, script.createCachedData());
+      const bytecode = script.createCachedData();
+      writeAtomically(cachePath, Buffer.concat([bytecode, sealOf(source, bytecode)]));
     } catch {
       // A read-only installation does without.
     }
@@ -44,13 +60,14 @@ function recordAtExit(script: Script, cachePath: string, { hasMadeSolver, writeA
 }
 
 function run(filename: string, firstEntry: string): Package {
-  // V8 checks its own version and flags, but of the text only the length. The script's name has the text's hash.
   const cachePath = `${filename}.${firstEntry}-${process.version}-${process.platform}-${process.arch}.cache`;
-  const isCaching = !process.env.NODE_DISABLE_COMPILE_CACHE;
-  const cachedData = isCaching ? cacheAt(cachePath) : undefined;
-  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+  // Node has had crc32 since 20.15.
+  const isCaching = !process.env.NODE_DISABLE_COMPILE_CACHE && crc32 !== undefined;
+  const source = readFileSync(filename);
+  const cachedData = isCaching ? bytecodeAt(cachePath, source) : undefined;
+  const script = new Script(source.toString(), { filename, cachedData });
   const made: Package = script.runInThisContext()(createRequire(filename), pathToFileURL(filename).href, nativeImport);
-  if (isCaching && (!cachedData || script.cachedDataRejected)) recordAtExit(script, cachePath, made);
+  if (isCaching && (!cachedData || script.cachedDataRejected)) recordAtExit(script, source, cachePath, made);
   return made;
 }
 

@@ -6,8 +6,9 @@ export class ModelError extends Error {
 
   /** A model file may load its own copy of the package, whose errors must count too. */
   static override [Symbol.hasInstance](value: unknown): boolean {
+    // Bundlers rename a class that names itself in its body, and Node would print that name.
     // biome-ignore lint/complexity/noThisInStatic: `this` is the subclass, if one is being tested for.
-    if (this !== ModelError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    if (!Object.hasOwn(this.prototype, MODEL_ERROR)) return Function.prototype[Symbol.hasInstance].call(this, value);
     return typeof value === "object" && value !== null && MODEL_ERROR in value;
   }
 }

@@ -62,6 +62,7 @@ test.each([
 test.each([
   ["is empty", () => Buffer.alloc(0)],
   ["is cut short", (bytes) => bytes.subarray(0, bytes.length >> 1)],
+  ["has one block of zeros", (bytes) => bytes.fill(0, 8192, 12288)],
   ["is all zeros", (bytes) => Buffer.alloc(bytes.length)],
 ])("a cache that %s is replaced", (_, damage) => {
   run(SOLVING);
@@ -70,6 +71,14 @@ test.each([
   fs.writeFileSync(path, damaged);
   expect(run(SOLVING)).toBe("9.00000");
   expect(fs.readFileSync(path).equals(damaged)).toBe(false);
+});
+
+test("a patch to the script is heeded, though it keeps the length", () => {
+  const program = `${SOLVING}\nawait minimize({ variables: {} }).catch((error) => console.log(error.name));`;
+  expect(run(program)).toContain("ModelError");
+  const script = caches()[0].replace(/\.js\..*$/, ".js");
+  fs.writeFileSync(script, fs.readFileSync(script, "utf8").replace('name = "ModelError"', 'name = "ModelFault"'));
+  expect(run(program)).toContain("ModelFault");
 });
 
 test("a cache made under other flags of V8 does no harm", () => {

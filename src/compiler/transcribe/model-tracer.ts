@@ -6,6 +6,7 @@ import { suggest } from "../../model/suggest.ts";
 import { splineOf } from "../../model/tables/table.ts";
 import { type Graph, GraphTooLarge, type Node } from "../graph/graph.ts";
 import { checkAgreement } from "../trace/agreement.ts";
+import { NoInspector } from "../trace/source/inspector.ts";
 import { TraceError, Tracer } from "../trace/tracer.ts";
 import type { Arguments } from "./arguments.ts";
 import { ExternalCalls } from "./external-call.ts";
@@ -63,6 +64,7 @@ export class ModelTracer {
 function asModelError(where: string, error: unknown): ModelError {
   const message = error instanceof Error ? error.message : String(error);
   if (error instanceof ModelError && message.startsWith(where)) return error;
+  if (error instanceof NoInspector) return new ModelError(message);
   if (error instanceof GraphTooLarge)
     return new ModelError(`${where} takes ${message}. Simplify it, or move repeated work into stages.`);
   const verb = error instanceof TraceError ? "cannot be traced" : "threw an error";

@@ -1,3 +1,4 @@
+import { ModelError } from "../../../model/error.ts";
 import { type Code, control, i32, unsigned, type ValueType, v128 } from "./instructions.ts";
 
 /** The bytes of two doubles: one SIMD register. */
@@ -117,10 +118,23 @@ export function withSharedMemory(module: Uint8Array): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+function allocate(pages: number, shared: boolean): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
+  } catch (error) {
+    throw new ModelError(
+      `The solver's ${Math.ceil((pages * PAGE) / 2 ** 20)} MB of WebAssembly memory could not be had. Node reserves about 10 GB of address ` +
+        "space for each solver, however small. Raise the limit on that (ulimit -v), run Node with " +
+        "--disable-wasm-trap-handler, or keep fewer solvers at once.",
+      { cause: error },
+    );
+  }
+}
+
 /** A memory of at least `bytes` that starts with the module's static data. */
 export function createMemory(statics: StaticData, bytes: number, shared: boolean): WebAssembly.Memory {
   const pages = Math.ceil(Math.max(bytes, statics.bytes, 1) / PAGE);
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
+  const memory = allocate(pages, shared);
   const view = new Uint8Array(memory.buffer);
   for (const { address, data } of statics.pieces) view.set(data, address);
   return memory;

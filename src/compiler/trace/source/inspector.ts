@@ -1,4 +1,5 @@
 import { type Runtime, Session } from "node:inspector";
+import { TraceError } from "../error.ts";
 import type { Callable, Value } from "../values.ts";
 
 /** The variables of one scope around a function, as they were when it was inspected. */
@@ -24,6 +25,31 @@ type Properties = Runtime.GetPropertiesReturnType & { privateProperties?: Runtim
 
 const HANDLES = "apsis-handles";
 const COURIER = "apsis.courier";
+
+/** The fault lies with what runs the program, and not with the function that is being traced. */
+export class NoInspector extends TraceError {
+  constructor(lack: string) {
+    super(
+      `Apsis reads the variables that a model's functions use through Node's inspector, which opens no port. ${lack}`,
+    );
+  }
+}
+
+function connected(): Session {
+  const other = ["Bun", "Deno"].find((name) => name.toLowerCase() in process.versions);
+  if (other) throw new NoInspector(`${other} has none that answers at once. Run the program with Node 20 or later.`);
+  try {
+    const session = new Session();
+    session.connect();
+    return session;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ERR_ACCESS_DENIED") throw error;
+    const canAllow = process.allowedNodeEnvironmentFlags.has("--allow-inspector");
+    throw new NoInspector(
+      `The permission model forbids it. ${canAllow ? "Add" : "Run without that model, or on Node 24 with"} --allow-inspector.`,
+    );
+  }
+}
 
 /**
  * Reads what JavaScript hides, through an inspector session within the thread, which opens no port. Values cross by
@@ -106,10 +132,7 @@ export class Inspector {
 
   /** A session within the thread answers before `post` returns. */
   private post<Reply>(method: string, parameters: object): Reply {
-    if (!this.session) {
-      this.session = new Session();
-      this.session.connect();
-    }
+    this.session ??= connected();
     let outcome: { error: Error | null; reply?: object } | undefined;
     this.session.post(method, parameters, (error, reply) => {
       outcome = { error, reply };
