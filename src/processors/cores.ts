@@ -30,11 +30,21 @@ function inOtherProcesses(): number {
   return Math.max(0, running - own.length);
 }
 
+/** In cores: the least quota of this process's control group and those above it, in either version of the interface. */
+function quota(): number {
+  const names = (/^0::(.*)$/m.exec(systemFile("/proc/self/cgroup"))?.[1] ?? "").replace(/\/$/, "").split("/");
+  const limits = names.map((_, i) => systemFile(`/sys/fs/cgroup${names.slice(0, i + 1).join("/")}/cpu.max`).split(" "));
+  limits.push(["quota", "period"].map((part) => systemFile(`/sys/fs/cgroup/cpu/cpu.cfs_${part}_us`)));
+  return Math.min(...limits.map(([time, period]) => Number(time) / Number(period)).filter((cores) => cores > 0));
+}
+
+/** The cores that this process may keep busy. Node 20's own count ignores a container's quota. */
+export const allowedCores = (): number => Math.min(availableParallelism(), Math.max(1, Math.floor(quota())));
+
 /** The cores that other processes leave idle, within the container's quota. */
 export function freeCores(): number {
-  const [quota, period] = systemFile("/sys/fs/cgroup/cpu.max").split(" ").map(Number);
   const busy = Math.min(inOtherProcesses(), inOtherProcesses());
-  return Math.min(availableParallelism() - busy, Math.floor(quota / period) || (quota ? 1 : Infinity));
+  return Math.min(availableParallelism() - busy, allowedCores());
 }
 
 /**

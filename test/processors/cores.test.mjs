@@ -1,6 +1,6 @@
 import { compile, phase } from "apsis";
 import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
-import { freeCores, Roster } from "../../src/processors/cores.ts";
+import { allowedCores, freeCores, Roster } from "../../src/processors/cores.ts";
 
 /** A made-up machine. This process has one running thread in it. */
 const machine = vi.hoisted(() => ({}));
@@ -17,6 +17,10 @@ vi.mock("node:fs", async (original) => {
     "/proc/loadavg": machine.running ? `0.00 0.00 0.00 ${machine.running}/99 1` : "",
     "/proc/self/task/1/stat": "1 (node) R 0",
     "/sys/fs/cgroup/cpu.max": machine.quota,
+    "/proc/self/cgroup": "0::/jobs/one\n",
+    "/sys/fs/cgroup/jobs/cpu.max": machine.groupQuota ?? "",
+    "/sys/fs/cgroup/cpu/cpu.cfs_quota_us": machine.oldQuota ?? "-1\n",
+    "/sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000\n",
   });
   return {
     ...fs,
@@ -26,7 +30,17 @@ vi.mock("node:fs", async (original) => {
 });
 
 beforeEach(() => {
-  Object.assign(machine, { cores: 4, running: 1, load: 0, quota: "max 100000" });
+  Object.assign(machine, { cores: 4, running: 1, load: 0, quota: "max 100000", groupQuota: null, oldQuota: null });
+});
+
+test.each([
+  ["no quota, however busy", { running: 9 }, 4],
+  ["the container's quota", { quota: "200000 100000\n" }, 2],
+  ["that of a group above the process", { groupQuota: "300000 100000\n" }, 3],
+  ["one in version 1 of control groups", { oldQuota: "50000\n" }, 1],
+])("a pool on four cores heeds %s", (_, state, expected) => {
+  Object.assign(machine, state);
+  expect(allowedCores()).toBe(expected);
 });
 
 test.each([

@@ -1,14 +1,15 @@
 /** `apsis worker`: serve a queue until stopped. */
-import { availableParallelism } from "node:os";
+
 import { checkCount } from "../../model/fields.ts";
 import { LIMITS } from "../../model/limits.ts";
+import { allowedCores } from "../../processors/cores.ts";
 import { counted } from "../../solution/wording.ts";
 import { serveQueue } from "../../studies/campaign/queue/serve.ts";
 import { stopSignal } from "../stop-signal.ts";
 import { ProgressLine, print, warn } from "../terminal.ts";
 import type { WorkerFlags } from "./flags.ts";
 
-export async function runWorker(path: string, { queue, workers = availableParallelism() }: WorkerFlags): Promise<void> {
+export async function runWorker(path: string, { queue, workers = allowedCores() }: WorkerFlags): Promise<void> {
   checkCount("--workers", workers, LIMITS.threads);
   const line = new ProgressLine();
   let made = 0;

@@ -1,5 +1,5 @@
 /** A campaign from start to end, on the local pool or on a queue. Its own code runs only in worker threads. */
-import { availableParallelism } from "node:os";
+import { allowedCores } from "../../processors/cores.ts";
 import { Ledger } from "./pending-runs.ts";
 import { RunThread, startAll } from "./thread.ts";
 import type { CampaignOptions, CampaignResult, Description } from "./types.ts";
@@ -23,7 +23,7 @@ async function runOnPool(ledger: Ledger, threads: readonly RunThread[], stop: Ab
 
 /** `options` have been checked. */
 export async function conduct(file: string, options: ConductOptions): Promise<CampaignResult> {
-  const { queue, workers = availableParallelism(), signal, onWarning = () => {} } = options;
+  const { queue, workers = allowedCores(), signal, onWarning = () => {} } = options;
   const redis = queue === undefined ? undefined : await (await import("./queue/redis.ts")).Redis.at(queue, onWarning);
   // With a queue, one thread is needed only to read the declaration.
   const threads = Array.from({ length: redis ? 1 : workers }, () => new RunThread(file));
