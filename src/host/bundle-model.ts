@@ -4,18 +4,24 @@
  */
 import { readFileSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
-import { dirname, relative } from "node:path";
+import { relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { BuildFailure, Message, Plugin } from "esbuild";
 import { ModelError } from "../model/error.ts";
+import { isCommonJs } from "./commonjs.ts";
+import { withComputedImportsLoaded } from "./computed-imports.ts";
 
 const require = createRequire(import.meta.url);
 
-const SOURCE_FILE = /\.m?[jt]s$/;
+export const SOURCE_FILE = /\.m?[jt]s$/;
 /** What Node loads by itself: installed packages, CommonJS files and addons. */
 const LEFT_TO_NODE = /[\\/]node_modules[\\/]|\.(cjs|node)$/;
 const OWN_META = "importMetaOfFile";
+/** The registered symbol of a global function, from which a bundle gets the `import.meta` for a path. */
+export const META_OF_FILE = "apsis.metaOfFile";
 const MOST_ERRORS = 3;
+
+export const isLeftToNode = (path: string): boolean => LEFT_TO_NODE.test(path) && !/\.(m?ts|json)$/.test(path);
 
 const external = (path: string) => ({ path: pathToFileURL(path).href, external: true });
 
@@ -27,24 +33,24 @@ const resolveImports: Plugin = {
     build.onResolve({ filter: /^[^./]|\.(cjs|node)$/ }, async ({ path, kind, resolveDir, importer, pluginData }) => {
       if (pluginData || kind === "entry-point" || isBuiltin(path)) return undefined;
       const found = await build.resolve(path, { kind, resolveDir, importer, pluginData: true });
-      return LEFT_TO_NODE.test(found.path) && !/\.(m?ts|json)$/.test(found.path) ? external(found.path) : undefined;
+      return isLeftToNode(found.path) ? external(found.path) : undefined;
     });
   },
 };
 
-/** Gives each file an `import.meta` of its own, by which it finds its data. */
-const keepImportMeta: Plugin = {
-  name: "import-meta",
+/** Gives each file an `import.meta` of its own, by which it finds its data and its neighbours, and CommonJS to Node. */
+const keepPlaces: Plugin = {
+  name: "places",
   setup(build) {
-    build.onLoad({ filter: SOURCE_FILE }, ({ path }) => {
-      const text = readFileSync(path, "utf8");
+    build.onLoad({ filter: SOURCE_FILE }, async ({ path }) => {
+      const meta = `globalThis[Symbol.for("${META_OF_FILE}")](${JSON.stringify(path)})`;
+      const original = readFileSync(path, "utf8");
+      if (isCommonJs(path, original)) return { contents: `module.exports = ${meta}.require(${JSON.stringify(path)});` };
+      const text = await withComputedImportsLoaded(path, original);
       if (!text.includes("import.meta")) return undefined;
-      const url = JSON.stringify(pathToFileURL(path).href);
-      const meta = `{ url: ${url}, filename: ${JSON.stringify(path)}, dirname: ${JSON.stringify(dirname(path))} }`;
       // An import is hoisted, so it can stand at the end and leave the line numbers alone.
-      const source = `export default { ...${meta}, resolve: (path) => new URL(path, ${url}).href };`;
-      const declaration = `import ${OWN_META} from ${JSON.stringify(`data:text/javascript,${encodeURIComponent(source)}`)};`;
-      return { contents: `${text}\n${declaration}`, loader: "default" };
+      const source = `data:text/javascript,${encodeURIComponent(`export default ${meta};`)}`;
+      return { contents: `${text}\nimport ${OWN_META} from ${JSON.stringify(source)};`, loader: "default" };
     });
   },
 };
@@ -80,7 +86,7 @@ export async function bundleModel(file: string, product: "code" | "map"): Promis
       mainFields: ["main"],
       sourcemap: product === "map" && "external",
       logLevel: "silent",
-      plugins: [resolveImports, keepImportMeta],
+      plugins: [resolveImports, keepPlaces],
     });
     return outputFiles.find(({ path }) => path.endsWith(".map") === (product === "map"))?.text ?? "";
   } catch (error) {

@@ -1,17 +1,21 @@
 /** Loads TypeScript and JavaScript model files, in any thread. */
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { createRequire, SourceMap } from "node:module";
-import { extname } from "node:path";
-import { pathToFileURL } from "node:url";
+import { dirname, extname } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { resolve as resolveAsNode } from "import-meta-resolve";
 import { isModel, notAModel } from "../model/check-model.ts";
 import { ModelError } from "../model/error.ts";
 import type { Model } from "../model/types.ts";
-import { bundleModel } from "./bundle-model.ts";
+import { bundleModel, isLeftToNode, META_OF_FILE } from "./bundle-model.ts";
+import { isCommonJs } from "./commonjs.ts";
 import { nativeImport } from "./native-import.ts";
 
 export type Exports = Record<string, unknown>;
 
 const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
+/** For the other things that a file may export, by their `kind`. */
+const COMMANDS: Record<string, string> = { campaign: "campaign", flight: "fly" };
 const DEEPEST_STACK = 50;
 
 function checkedFile(path: string): string {
@@ -34,13 +38,35 @@ async function placeOf(error: unknown, file: string, bundleUrl: string): Promise
   return "originalSource" in entry ? `${decodeURI(entry.originalSource)}:${entry.originalLine + 1}` : undefined;
 }
 
+const ownUrl = (): string => pathToFileURL(createRequire(import.meta.url).resolve("apsis")).href;
+
+/** A file's `import.meta`, with what the bundle needs to import and require from the file's own place. */
+function metaOf(filename: string) {
+  const url = pathToFileURL(filename).href;
+  const resolve = (specifier: unknown): string =>
+    specifier === "apsis" ? ownUrl() : resolveAsNode(String(specifier), url);
+  async function load(specifier: unknown, options?: ImportCallOptions): Promise<Exports> {
+    const target = resolve(specifier);
+    const path = target.startsWith("file:") && target !== ownUrl() ? fileURLToPath(target) : undefined;
+    // Node's own error has the code that a program tests for.
+    const isBundled = path && existsSync(path) && !isLeftToNode(path) && !isCommonJs(path, readFileSync(path, "utf8"));
+    return isBundled ? runBundled(path, path) : nativeImport(target, options);
+  }
+  return { url, filename, dirname: dirname(filename), resolve, load, require: createRequire(filename) };
+}
+
 /**
  * The exports of a file. In it, "apsis" is the running copy of the package. A file runs once in each thread, and
  * again only if it, or a file that it imports, has changed.
  * @throws ModelError if the file is missing, cannot be parsed or throws.
  */
 export async function loadModule(path: string): Promise<Exports> {
-  const file = checkedFile(path);
+  return runBundled(checkedFile(path), path);
+}
+
+/** `path` is for messages. */
+async function runBundled(file: string, path: string): Promise<Exports> {
+  Reflect.set(globalThis, Symbol.for(META_OF_FILE), metaOf);
   const bundleUrl = `${pathToFileURL(file).href}.bundle`;
   const code = `${await bundleModel(file, "code")}\n//# sourceURL=${bundleUrl}`;
   const { stackTraceLimit } = Error;
@@ -51,8 +77,7 @@ export async function loadModule(path: string): Promise<Exports> {
   } catch (error) {
     const place = (await placeOf(error, file, bundleUrl)) ?? path;
     const reason = error instanceof ModelError ? error.message : String(error);
-    const ownUrl = pathToFileURL(createRequire(import.meta.url).resolve("apsis")).href;
-    const plain = reason.replace(ownUrl, "apsis").replace(/data:text\/javascript;base64,[\w+/=]*/g, path);
+    const plain = reason.replace(ownUrl(), "apsis").replace(/data:text\/javascript;base64,[\w+/=]*/g, path);
     throw new ModelError(`${place}: ${plain}`, { cause: error });
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
@@ -62,6 +87,9 @@ export async function loadModule(path: string): Promise<Exports> {
 /** The model that a file exports by default. `path` is for messages. */
 export function defaultModel(exports: Exports, path: string): Model {
   if (isModel(exports.default)) return exports.default;
+  const { kind } = Object(exports.default);
+  if (Object.hasOwn(COMMANDS, kind))
+    throw new ModelError(`${path} is a ${kind}. Run it with: apsis ${COMMANDS[kind]} ${path}`);
   if ("default" in exports) throw notAModel(`The default export of ${path}`, exports.default);
   const named = Object.keys(exports).find((name) => isModel(exports[name]));
   throw new ModelError(`${path} has no default export. Add: export default ${named ?? "phase({ … })"};`);

@@ -1,8 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { loadModel, loadModule } from "../../src/host/load-model.ts";
 import { ModelError } from "../../src/model/error.ts";
+import { apsis } from "../cli/apsis.mjs";
 import { folderWith } from "./folder.mjs";
 
 test("a module gets its relative imports, its packages and its own import.meta", async () => {
@@ -29,6 +31,36 @@ test("a module gets its relative imports, its packages and its own import.meta",
   expect(place).toBe(folder);
 });
 
+test("CommonJS, computed imports and import.meta.resolve work from each file's own place", async () => {
+  const folder = folderWith({
+    "main.ts": `
+      import old, { size } from "./old/data.js";
+      export { computed, resolved } from "./parts/choose.ts";
+      export const found = [old.name, old.other, size];`,
+    "old/package.json": "{}",
+    "old/data.js": `sloppy = 010;
+      module.exports = { name: require("path").basename(__dirname), other: require("./" + "other"), size: sloppy };`,
+    "old/other.js": "module.exports = 5;",
+    "parts/choose.ts": `
+      const text: string = "é import(name)"; const get = (name: string) => import(name), two = await import ("./t" + "wo.ts");
+      const json = await import(\`./\${"three"}.json\`, { with: { type: "json" } });
+      const [installed, path, own, old] = await Promise.all(["installed", "node:path", "apsis", "../old/other.js"].map(get));
+      const missing = await get("./absent.js").catch((error) => error.code);
+      export const computed = [text, two.default, json.default, installed.four, path.posix.sep, typeof own.phase, old.default, missing];
+      export const resolved = ["installed", "./a.csv", "fs"].map((name) => import.meta.resolve(name));`,
+    "parts/two.ts": "export default 2 as number;",
+    "parts/three.json": "3",
+    "node_modules/installed/package.json": '{ "type": "module", "exports": { "import": "./index.js" } }',
+    "node_modules/installed/index.js": "export const four = 4;",
+    "show.ts": 'import * as all from "./main.ts"; console.log(JSON.stringify(all)); process.exit(0);',
+  });
+  const { found, computed, resolved } = JSON.parse((await apsis(folder, "solve show.ts")).stdout);
+  expect(found).toEqual(["old", 5, 8]);
+  expect(computed).toEqual(["é import(name)", 2, 3, 4, "/", "function", 5, "ERR_MODULE_NOT_FOUND"]);
+  const urls = ["node_modules/installed/index.js", "parts/a.csv"].map((path) => pathToFileURL(join(folder, path)).href);
+  expect(resolved).toEqual([...urls, "node:fs"]);
+});
+
 test("a file runs again when one that it imports has changed", async () => {
   const folder = folderWith({ "a.js": 'export { b } from "./b.js";', "b.js": "export const b = [1];" });
   const first = await loadModule(join(folder, "a.js"));
@@ -45,6 +77,16 @@ test.each([
   ["m.py", { "m.py": "" }, /must end in \.ts/],
   ["m.ts", { "m.ts": "\nconst a: number = ;" }, /m\.ts:2:19: Unexpected ";"/],
   ["m.ts", { "m.ts": 'import "./gone.ts";' }, /m\.ts:1:8: Could not resolve "\.\/gone\.ts"/],
+  [
+    "m.js",
+    { "m.js": `import { campaign, phase } from "apsis"; export default campaign({ model: ${PHASE} });` },
+    /apsis campaign .*m\.js/,
+  ],
+  [
+    "m.js",
+    { "m.js": `import { flight, phase } from "apsis"; export default flight({ model: ${PHASE} });` },
+    /apsis fly .*m\.js/,
+  ],
   ["m.js", { "m.js": "export default { states: {} };" }, /Wrap it in phase/],
   ["m.js", { "m.js": `import { phase } from "apsis"; export const cart = ${PHASE};` }, /export default cart;/],
 ])("%s with %o is refused", async (file, files, message) => {

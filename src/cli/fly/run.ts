@@ -5,7 +5,6 @@ import { defaultModel, loadModule } from "../../host/load-model.ts";
 import { countsText, missTable, violationTable } from "../../report/flight-tables.ts";
 import { readable, readableTime } from "../../report/numbers.ts";
 import { solutionCsv } from "../../report/solution-csv.ts";
-import { isCampaign } from "../../studies/campaign/declare.ts";
 import { type CheckedFlight, checkedFlight, flight, isFlight } from "../../studies/flight/declare.ts";
 import { checkOverrides, firstStatesOf, fixedParametersOf } from "../../studies/flight/find-variables.ts";
 import { flyChecked } from "../../studies/flight/simulate.ts";
@@ -19,7 +18,6 @@ import type { FlyFlags } from "./flags.ts";
 
 async function loadFlight(path: string): Promise<Flight> {
   const exports = await loadModule(path);
-  if (isCampaign(exports.default)) throw new UsageError(`${path} is a campaign. Run it with: apsis campaign ${path}`);
   return isFlight(exports.default) ? exports.default : flight({ model: defaultModel(exports, path) });
 }
 
