@@ -23,9 +23,14 @@ export const inFlagTerms = (message: string): string =>
     (_, name: string, dot) => `--${FLAGS[name] ?? name.replace(/[A-Z]/g, "-$&").toLowerCase()}${dot ? " " : ""}`,
   );
 
+/** A message may quote any argument, and a mistyped one may hold the queue's password. */
+export const withoutSecrets = (message: string): string =>
+  message.replace(/(unknown option '[^=\n]*)=.*'/, "$1'").replace(/(\brediss?:\/*|(?<=['\s=]):)\S.*@/gi, "$1***@");
+
 export function reportFailure(error: unknown): void {
   const isExplained = error instanceof UsageError || error instanceof ModelError;
-  process.stderr.write(`error: ${isExplained ? inFlagTerms(error.message) : ((error as Error)?.stack ?? error)}\n`);
+  const text = isExplained ? inFlagTerms(error.message) : String((error as Error)?.stack ?? error);
+  process.stderr.write(`error: ${withoutSecrets(text)}\n`);
   process.exitCode = EXIT.refused;
 }
 

@@ -4,7 +4,7 @@ import { Command, CommanderError } from "commander";
 import { addBench } from "./bench/flags.ts";
 import { addCampaign } from "./campaign/flags.ts";
 import { addExamples } from "./examples/flags.ts";
-import { EXIT, exitWhenFlushed, reportFailure, UsageError } from "./exit.ts";
+import { EXIT, exitWhenFlushed, reportFailure, UsageError, withoutSecrets } from "./exit.ts";
 import { addFly } from "./fly/flags.ts";
 import { addInit } from "./init/flags.ts";
 import { addSolve } from "./solve/flags.ts";
@@ -16,6 +16,7 @@ const program = new Command("apsis")
   .description(`${description}.`)
   .version(version)
   .exitOverride()
+  .configureOutput({ outputError: (message, write) => write(withoutSecrets(message)) })
   .addHelpText("after", '\nStart with "apsis init", then "apsis solve model.ts". Every command has its own --help.');
 
 addInit(program).action(async (file, flags) => (await import("./init/run.ts")).runInit(file, flags));

@@ -34,3 +34,23 @@ test("examples describes every model, and copies one with just the files that it
   expect((await apsis(folder, "solve here/climb.ts -q")).code).toBe(0);
   expect((await apsis(folder, "examples godard")).stderr).toContain('Did you mean "goddard"?');
 });
+
+test("examples copies a flight with its model, by its name or by its path in the manual", async () => {
+  const folder = folderWith();
+  expect((await apsis(folder, "examples goddard-drag")).stdout).toContain("Next: apsis fly flights");
+  expect(readdirSync(folder)).toEqual(["flights", "goddard.ts"]);
+  expect((await apsis(folder, "fly flights/goddard-drag.ts --stages 16")).code).toBe(0);
+  expect((await apsis(folder, "examples problems/flights/landings.ts")).stdout).toContain("Next: apsis campaign");
+});
+
+test.each([
+  "worker c.ts --queue redis://127.0.0.1:1 --queu=redis://:secret@127.0.0.1:1",
+  "campaign c.ts --password=secret",
+  "campaign c.ts --workers rediss://me:secret@x@127.0.0.1:1",
+  "campaign c.ts --results :secret@127.0.0.1:1",
+  "campaign redis://:secret@127.0.0.1:1",
+  "redis://:secret@127.0.0.1:1",
+])("the mistake in `apsis %s` does not print the password", async (line) => {
+  const { code, stdout, stderr } = await apsis(folderWith(), line);
+  expect([code, stdout + stderr]).toEqual([2, expect.not.stringContaining("secret")]);
+});

@@ -1,6 +1,6 @@
 /** Lists and copies the gallery. */
 import { readdirSync, readFileSync } from "node:fs";
-import { join, posix } from "node:path";
+import { basename, join, posix } from "node:path";
 import { packageFile } from "../../host/own-package.ts";
 import { suggest } from "../../model/suggest.ts";
 import { UsageError } from "../exit.ts";
@@ -30,6 +30,24 @@ function addWithNeeds(file: string, files: Set<string>): void {
   }
 }
 
+const namesIn = (folder: string): string[] =>
+  readdirSync(packageFile("problems", folder)).flatMap(
+    (file) => posix.join(folder, file).match(/^(.*)\.ts$/)?.[1] ?? [],
+  );
+
+/** By its name alone, or by its path as the manual gives it. */
+function entryNamed(given: string, gallery: readonly string[]): string {
+  const names = gallery.map((entry) => posix.basename(entry));
+  const name = basename(given, ".ts");
+  if (names.includes(name)) return gallery[names.indexOf(name)];
+  throw new UsageError(`The gallery has no "${given}".${suggest(name, names) || ' "apsis examples" lists it.'}`);
+}
+
+function commandFor(name: string): string {
+  const kind = textOf(`${name}.ts`).match(/^export default (flight|campaign)\(/m)?.[1];
+  return kind === "flight" ? "fly" : (kind ?? "solve");
+}
+
 function list(gallery: readonly string[]): void {
   const width = process.stdout.columns || Infinity;
   const rows = gallery.map((name) => [name, descriptionOf(name)]);
@@ -38,18 +56,14 @@ function list(gallery: readonly string[]): void {
 }
 
 export function runExamples(names: readonly string[], { to, all, force }: ExamplesFlags): void {
-  const gallery = readdirSync(packageFile("problems")).flatMap((file) => file.match(/^(.*)\.ts$/)?.[1] ?? []);
-  const chosen = all ? gallery : names.map((name) => name.replace(/\.ts$/, ""));
+  const gallery = [...namesIn("."), ...namesIn("flights")];
+  const chosen = all ? gallery : names.map((name) => entryNamed(name, gallery));
   if (chosen.length === 0) {
     list(gallery);
     return;
   }
   const files = new Set<string>();
-  for (const name of chosen) {
-    if (!gallery.includes(name))
-      throw new UsageError(`The gallery has no "${name}".${suggest(name, gallery) || ' "apsis examples" lists it.'}`);
-    addWithNeeds(`${name}.ts`, files);
-  }
+  for (const name of chosen) addWithNeeds(`${name}.ts`, files);
   writeNewFiles(new Map([...files].map((file) => [join(to, file), textOf(file)])), force);
-  print(`Next: apsis solve ${join(to, `${chosen[0]}.ts`)}`);
+  print(`Next: apsis ${commandFor(chosen[0])} ${join(to, `${chosen[0]}.ts`)}`);
 }
