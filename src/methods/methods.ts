@@ -3,6 +3,7 @@ import { interiorPoint } from "./interior-point/interior-point.ts";
 import { multiplierMethod } from "./multiplier/multiplier-method.ts";
 import { penaltyMethod } from "./penalty/penalty-method.ts";
 import { projectionRestoration } from "./projection-restoration/projection-restoration.ts";
+import { psiaki } from "./psiaki/psiaki.ts";
 import { sqp } from "./sqp/sqp.ts";
 import { stabilizedLcl } from "./stabilized-lcl/stabilized-lcl.ts";
 import type { Beginning, Run, Status } from "./steps/run.ts";
@@ -18,6 +19,7 @@ export const METHODS = {
   penalty: penaltyMethod,
   multiplier: multiplierMethod,
   "projection-restoration": projectionRestoration,
+  psiaki,
 } satisfies Record<string, Method>;
 
 export type MethodName = keyof typeof METHODS;

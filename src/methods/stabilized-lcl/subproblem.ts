@@ -8,6 +8,7 @@
 
 import { ACTIVE_WITHIN } from "../steps/active-set/working-set.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
+import { readStageMatrices, writeStageMatrices } from "../steps/flat/stage-matrices.ts";
 import { addScaled, largest, SparseMatrix, type Vector } from "../steps/flat/vectors.ts";
 
 export class LinearlyConstrained extends FlatProgram {
@@ -34,7 +35,7 @@ export class LinearlyConstrained extends FlatProgram {
     anchor.y.set(this.y);
     anchor.residuals.set(this.residuals);
     anchor.jacobian.values.set(this.jacobian.values);
-    this.eachStage((stage, part) => part.set(this.program.records.matrix(stage, "jacobian").values));
+    readStageMatrices(this.program, "jacobian", anchor.stored);
   }
 
   returnToAnchor(): void {
@@ -62,7 +63,7 @@ export class LinearlyConstrained extends FlatProgram {
     stationarity.set(gradient);
     anchor.jacobian.addTransposedProduct(stationarity, y);
     this.jacobian.values.set(anchor.jacobian.values);
-    this.eachStage((stage, part) => this.program.records.restoreMatrix(stage, "jacobian", part));
+    writeStageMatrices(this.program, "jacobian", anchor.stored);
 
     this.implyBoundMultipliers(ACTIVE_WITHIN);
     const errors = stationarity.map((force, j) => (this.frame.pinned[j] ? 0 : force - zLower[j] + zUpper[j]));
@@ -96,15 +97,5 @@ export class LinearlyConstrained extends FlatProgram {
     diagonal.fill(0);
     for (let i = 0; i < rows.length; i++) sums[rows[i]] += changes[i];
     for (let i = 0; i < rows.length; i++) diagonal[columns[i]] += this.penalty * changes[i] * sums[rows[i]];
-  }
-
-  /** Visits each stage with its part of the anchor's stored Jacobian. */
-  private eachStage(visit: (stage: number, part: Vector) => void): void {
-    const { records, start } = this.program;
-    for (let stage = start.stage, at = 0; stage < records.stageCount; stage++) {
-      const { length } = records.kind(stage).jacobian;
-      visit(stage, this.anchor.stored.subarray(at, at + length));
-      at += length;
-    }
   }
 }

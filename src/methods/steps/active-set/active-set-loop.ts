@@ -1,7 +1,7 @@
 /** The outline of the methods without a barrier, whose iterate is in flat vectors. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
-import type { FlatProgram } from "../flat/flat-program.ts";
-import { addScaled } from "../flat/vectors.ts";
+import type { Figures, FlatProgram } from "../flat/flat-program.ts";
+import { addScaled, type Vector } from "../flat/vectors.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER, pushInside } from "../inside-bounds.ts";
 import { MethodLoop } from "../method-loop.ts";
 import type { Beginning } from "../run.ts";
@@ -54,8 +54,19 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
     const { run, flat, stepper } = this;
     const from = flat.x.slice();
     run.iterations++;
-    if (!stepper.advance(error)) return false;
-    // Where a derivative is not finite, as that of a square root on its bound, it backs up toward the last point.
+    if (!stepper.advance(error) || !this.arriveFrom(from)) return false;
+    const { violationSum } = this.now;
+    if (!stepper.qp.isElastic || violationSum < 0.9 * this.elastic.violation)
+      this.elastic = { steps: 0, violation: stepper.qp.isElastic ? violationSum : Infinity };
+    return ++this.elastic.steps <= MOST_ELASTIC && !this.watch.isJammed(this.now, stepper.length, stepper.damping);
+  }
+
+  /**
+   * Linearizes at the new point. Where a derivative is not finite, as that of a square root on its bound, it backs up
+   * toward the last point. False if it had to go all the way.
+   */
+  protected arriveFrom(from: Vector): boolean {
+    const { flat, stepper } = this;
     for (let retreats = 0; !isFinitePoint(this.linearize()); retreats++) {
       if (retreats === RETREAT.times) {
         flat.x.set(from);
@@ -63,15 +74,17 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
       }
       addScaled(flat.x, flat.x, RETREAT.share, addScaled(stepper.search.trial, from, -1, flat.x));
     }
-    const { violationSum } = this.now;
-    if (!stepper.qp.isElastic || violationSum < 0.9 * this.elastic.violation)
-      this.elastic = { steps: 0, violation: stepper.qp.isElastic ? violationSum : Infinity };
-    return ++this.elastic.steps <= MOST_ELASTIC && !this.watch.isJammed(this.now, stepper.length, stepper.damping);
+    return true;
+  }
+
+  /** What the log shows of the last step. */
+  protected get figures(): Figures {
+    const { damping, length } = this.stepper;
+    return { stage: "optimizing", barrier: 0, damping, stepLength: length };
   }
 
   protected visit(): Status | undefined {
-    const { damping, length } = this.stepper;
-    return this.flat.visit(this.run, this.now, { stage: "optimizing", barrier: 0, damping, stepLength: length });
+    return this.flat.visit(this.run, this.now, this.figures);
   }
 
   protected override restoreFeasibility(): Status | undefined {

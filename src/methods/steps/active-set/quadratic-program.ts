@@ -51,6 +51,8 @@ export class QuadraticProgram {
   /** D on the rows, and on the dynamics. */
   delta = USUAL_DELTA;
   softness = 0;
+  /** D by row, where it is not the same in all. */
+  private deltas?: Vector;
   /** What `measure` found: the gradient of the QP's Lagrangian without z, and the residuals of its equations. */
   readonly forces: Vector;
   readonly misses: Vector;
@@ -90,6 +92,13 @@ export class QuadraticProgram {
     this.softness = this.delta / this.dynamicsWeight;
   }
 
+  /** Makes the QP that of an augmented Lagrangian with these weights, by equation. The dynamics share one. */
+  penalize(weights: Vector): void {
+    const { dynamics } = this.flat.frame.layout;
+    this.deltas = weights.map((weight) => 1 / weight);
+    this.softness = dynamics.length ? this.deltas[dynamics[0]] : 0;
+  }
+
   /** The step of variable j to one of its bounds. */
   toBound(j: number, side: number): number {
     const { lower, upper, x } = this.flat;
@@ -107,7 +116,7 @@ export class QuadraticProgram {
   }
 
   factor(diagonal: Vector): boolean {
-    return this.system.factor(diagonal, this.delta, this.softness);
+    return this.system.factor(diagonal, this.deltas ?? this.delta, this.softness);
   }
 
   /** Fills `forces` and `misses` for a step, with the θ and D of the last factorization. */

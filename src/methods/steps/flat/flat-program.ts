@@ -16,6 +16,9 @@ const SLACK_OFFSET = 1e-9;
 /** With this stiffness, that pass moves each slack toward its row's value and nowhere else. */
 const FOLLOWING = 1e30;
 
+/** What a method tells of its last step. */
+export type Figures = Omit<Iteration, "iteration" | "objective" | "violation" | "error" | "elapsedMs">;
+
 export class FlatProgram {
   readonly frame: Frame;
   readonly lower: Vector;
@@ -133,11 +136,7 @@ export class FlatProgram {
   }
 
   /** `run.visit` for the point just linearized, which is also kept if it is the best so far. */
-  visit(
-    run: Run,
-    now: Totals,
-    figures: Pick<Iteration, "stage" | "barrier" | "damping" | "stepLength">,
-  ): Status | undefined {
+  visit(run: Run, now: Totals, figures: Figures): Status | undefined {
     const limit = run.visit(now, figures);
     if (this.program.get("remember")) this.program.records.write("best", this.frame.buffer("point"));
     this.program.set("remember", 0);
