@@ -27,7 +27,6 @@ const forNode = {
   external: Object.keys({ ...dependencies, ...peerDependencies }),
   platform: "node",
   target: "node20",
-  supported: { "import-attributes": true },
 };
 
 /** Plain modules: the library for users' bundlers, and the thread that needs next to nothing of it. */

@@ -45,12 +45,12 @@ function metaOf(filename: string) {
   const url = pathToFileURL(filename).href;
   const resolve = (specifier: unknown): string =>
     specifier === "apsis" ? ownUrl() : resolveAsNode(String(specifier), url);
-  async function load(specifier: unknown, options?: ImportCallOptions): Promise<Exports> {
+  async function load(specifier: unknown): Promise<Exports> {
     const target = resolve(specifier);
     const path = target.startsWith("file:") && target !== ownUrl() ? fileURLToPath(target) : undefined;
     // Node's own error has the code that a program tests for.
     const isBundled = path && existsSync(path) && !isLeftToNode(path) && !isCommonJs(path, readFileSync(path, "utf8"));
-    return isBundled ? runBundled(path, path) : nativeImport(target, options);
+    return isBundled ? runBundled(path, path) : nativeImport(target);
   }
   return { url, filename, dirname: dirname(filename), resolve, load, require: createRequire(filename) };
 }

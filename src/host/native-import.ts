@@ -1,3 +1,2 @@
 /** Node's own `import`. A cached script has none, so the build replaces this module by the loader's copy. */
-export const nativeImport = <Exports>(specifier: string, options?: ImportCallOptions): Promise<Exports> =>
-  import(/* @vite-ignore */ specifier, options);
+export const nativeImport = <Exports>(specifier: string): Promise<Exports> => import(/* @vite-ignore */ specifier);
