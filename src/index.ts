@@ -15,6 +15,7 @@ export type { ReadTableOptions, TableFileOptions } from "./model/tables/files/op
 export { readTable, readTables } from "./model/tables/files/read-table.ts";
 export { type Table, type TableSpec, table } from "./model/tables/table.ts";
 export type {
+  AlgebraicSpec,
   ControlSpec,
   DurationSpec,
   Inputs,

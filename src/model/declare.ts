@@ -7,6 +7,7 @@ import { checkFields, checkOptionalText, isList, isRecord, wrongValue } from "./
 import type { None, Quantities, ValuesOf } from "./inference.ts";
 import type { Joined, ProblemSpec } from "./problem-types.ts";
 import type {
+  AlgebraicSpec,
   AnyPhaseName,
   Constraints,
   ControlSpec,
@@ -40,8 +41,9 @@ export function phase<
   Name extends string | undefined = undefined,
   After extends string | null | undefined = undefined,
   Integral extends string = never,
+  Algebraics extends Record<string, AlgebraicSpec> = None,
 >(
-  spec: PhaseFields<States, Controls, Parameters, Outputs, Path, Initial, Final, Name, After, Integral> &
+  spec: PhaseFields<States, Controls, Parameters, Outputs, Path, Initial, Final, Name, After, Integral, Algebraics> &
     ({ stages: number } | { grid: unknown }),
 ): Phase<
   ValuesOf<States>,
@@ -50,7 +52,8 @@ export function phase<
   NoInfer<Outputs>,
   Path & Initial & Final & Record<NoInfer<Integral> | RateLimits<Controls>, Constraint>,
   NoInfer<Name>,
-  string extends After ? AnyPhaseName : NoInfer<After>
+  string extends After ? AnyPhaseName : NoInfer<After>,
+  ValuesOf<NoInfer<Algebraics>>
 > {
   if (isPhase(spec)) {
     throw new ModelError(

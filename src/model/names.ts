@@ -1,6 +1,6 @@
 /** How the compiler gets from a model's type to the names in options and results. Nothing here exists at run time. */
 import type { Constraint } from "./constraints.ts";
-import type { Model, Phase, Problem } from "./types.ts";
+import type { AnyPhaseName, Model, Phase, Problem } from "./types.ts";
 
 type Declared<P> = P extends Phase ? NonNullable<P["types"]> : never;
 
@@ -31,7 +31,7 @@ type SeriesOf<Entry> = Entry extends number ? number[] : number[][];
 export type AtNodes<Entries> = { [Name in keyof Entries]: SeriesOf<Entries[Name]> } & {};
 
 /** What a solution gives at a time. */
-export type Reported<M> = Values<M, "states"> & Values<M, "controls"> & Values<M, "outputs">;
+export type Reported<M> = Values<M, "states"> & Values<M, "controls"> & Values<M, "algebraics"> & Values<M, "outputs">;
 
 /** One phase with the names of all. */
 export type Merged<M> = Phase<
@@ -39,7 +39,10 @@ export type Merged<M> = Phase<
   Values<M, "controls">,
   Values<M, "parameters">,
   Values<M, "outputs">,
-  Record<NamesOf<M, "constraints">, Constraint>
+  Record<NamesOf<M, "constraints">, Constraint>,
+  string,
+  AnyPhaseName,
+  Values<M, "algebraics">
 >;
 
 /**

@@ -16,9 +16,10 @@ type Writable<Values> = { -readonly [Name in keyof Values]: Values[Name] };
 type RecordOf<P extends Phase, Declared = NonNullable<P["types"]>> = Declared extends {
   states: infer States;
   controls: infer Controls;
+  algebraics: infer Algebraics;
   parameters: infer Parameters;
 }
-  ? Writable<States & Controls & Parameters & { t: number }>
+  ? Writable<States & Controls & Algebraics & Parameters & { t: number }>
   : never;
 
 // biome-ignore lint/suspicious/noExplicitAny: where the type does not say which phase it is, any use must compile.

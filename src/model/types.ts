@@ -35,6 +35,9 @@ export interface ControlSpec extends StateSpec {
   rate?: { min?: ByEntry; max?: ByEntry };
 }
 
+/** A variable that `equations` determines at every instant. Its guess picks the root. */
+export type AlgebraicSpec = Pick<StateSpec, "size" | "guess" | "scale" | "unit">;
+
 export interface FixedParameterSpec {
   value: Quantity | Float64Array;
   unit?: string;
@@ -47,11 +50,14 @@ export type ParameterSpec = Quantity | Float64Array | VariableSpec | FixedParame
 export type DurationSpec = number | { guess?: number; min?: number; max?: number; scale?: number; unit?: string };
 
 /** What a phase's functions take: its variables by name, the absolute time `t` and the stage index `k`. */
-export type Inputs<States, Controls = None, Parameters = None> = ValuesOf<States> &
+export type Inputs<States, Controls = None, Parameters = None, Algebraics = None> = ValuesOf<States> &
+  ValuesOf<Algebraics> &
   ValuesOf<Controls> &
   ValuesOf<Parameters> & { t: number; k: number };
 
-type Of<States, Controls, Parameters, Result> = (now: NoInfer<Inputs<States, Controls, Parameters>>) => Result;
+type Of<States, Controls, Parameters, Algebraics, Result> = (
+  now: NoInfer<Inputs<States, Controls, Parameters, Algebraics>>,
+) => Result;
 export type Constraints = Record<string, Constraint>;
 
 /** Equal limits make an equality. */
@@ -73,6 +79,7 @@ export interface PhaseFields<
   Name = string,
   After = string | null,
   Integral extends string = string,
+  Algebraics = None,
 > {
   /** For messages and plots, and for `after`, links and `at`. */
   name?: Name;
@@ -81,6 +88,7 @@ export interface PhaseFields<
   states: States & NoInfer<OnlyKnownFields<States, StateSpec>>;
   // The record gives a guess function its parameter's type, which the default of `Controls` cannot.
   controls?: Controls & Record<string, ControlSpec> & NoInfer<OnlyKnownFields<Controls, ControlSpec>>;
+  algebraics?: Algebraics & Record<string, AlgebraicSpec> & NoInfer<OnlyKnownFields<Algebraics, AlgebraicSpec>>;
   /** The same name in two phases is the same parameter. */
   parameters?: Parameters & NoInfer<OnlyKnownFields<Parameters, VariableSpec & FixedParameterSpec>>;
   stages?: number;
@@ -89,33 +97,47 @@ export interface PhaseFields<
   /** Required with `dynamics`. With `step` it defaults to `stages`. */
   duration?: DurationSpec;
   /** The rate of every state. */
-  dynamics?: Of<States, Controls, Parameters, NoInfer<ForEveryState<States>>>;
+  dynamics?: Of<States, Controls, Parameters, Algebraics, NoInfer<ForEveryState<States>>>;
   /** In place of `dynamics`, for discrete time: the next value of every state. */
-  step?: Of<States, Controls, Parameters, NoInfer<ForEveryState<States>>>;
-  /** The default is `"rk4"`. */
-  integrator?: "rk4" | "rk6";
+  step?: Of<States, Controls, Parameters, Algebraics, NoInfer<ForEveryState<States>>>;
+  /** Named residuals that are zero at every instant: as many as there are algebraics, and solvable for them. */
+  equations?: Of<States, Controls, Parameters, Algebraics, Quantities>;
+  /** The default is `"rk4"`. `"radau"` is implicit, for stiff dynamics, and algebraics imply it. */
+  integrator?: "rk4" | "rk6" | "radau";
   /** Equal Runge–Kutta steps in each stage; the default is 1. */
   substeps?: number;
   /** Integrated over the phase; with `step`, summed over the stages. */
-  runningCost?: Of<States, Controls, Parameters, number>;
+  runningCost?: Of<States, Controls, Parameters, Algebraics, number>;
   /** Half the sum of their squares is added to the running cost. */
-  residuals?: Of<States, Controls, Parameters, readonly number[]>;
-  initialCost?: Of<States, Controls, Parameters, number>;
-  finalCost?: Of<States, Controls, Parameters, number>;
+  residuals?: Of<States, Controls, Parameters, Algebraics, readonly number[]>;
+  initialCost?: Of<States, Controls, Parameters, Algebraics, number>;
+  finalCost?: Of<States, Controls, Parameters, Algebraics, number>;
   /** Named `atMost`, `atLeast`, `between` and `equal`, which hold along the phase. */
-  constraints?: Of<States, Controls, Parameters, Path>;
-  initialConstraints?: Of<States, Controls, Parameters, Initial>;
-  finalConstraints?: Of<States, Controls, Parameters, Final>;
+  constraints?: Of<States, Controls, Parameters, Algebraics, Path>;
+  initialConstraints?: Of<States, Controls, Parameters, Algebraics, Initial>;
+  finalConstraints?: Of<States, Controls, Parameters, Algebraics, Final>;
   /** Named limits on integrals over the phase; with `step`, on sums over the stages. */
-  integrals?: Record<Integral, IntegralSpec<Of<States, Controls, Parameters, number>>>;
+  integrals?: Record<Integral, IntegralSpec<Of<States, Controls, Parameters, Algebraics, number>>>;
   /** The first value, in the phases that follow, of states that jump or are new there. */
-  handover?: Of<States, Controls, Parameters, Quantities>;
+  handover?: Of<States, Controls, Parameters, Algebraics, Quantities>;
   /** Named quantities to report and plot. */
-  outputs?: Of<States, Controls, Parameters, Outputs>;
+  outputs?: Of<States, Controls, Parameters, Algebraics, Outputs>;
 }
 
-export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs = Quantities>
-  extends PhaseFields<States, Controls, Parameters, Outputs> {
+export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs = Quantities, Algebraics = None>
+  extends PhaseFields<
+    States,
+    Controls,
+    Parameters,
+    Outputs,
+    Constraints,
+    Constraints,
+    Constraints,
+    string,
+    string | null,
+    string,
+    Algebraics
+  > {
   stages: number;
 }
 
@@ -134,6 +156,7 @@ export interface Phase<
   Limits = Constraints,
   _Name = string,
   After = AnyPhaseName,
+  Algebraics = Quantities,
 > {
   readonly kind: "phase";
   readonly name?: string;
@@ -142,6 +165,7 @@ export interface Phase<
   readonly types?: {
     states: States;
     controls: Controls;
+    algebraics: Algebraics;
     parameters: Parameters;
     outputs: Outputs;
     constraints: Limits;

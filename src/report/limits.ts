@@ -47,12 +47,15 @@ export function boundsOf({ label, stretches }: Track): Limit[] {
 }
 
 function readAlong({ time, values }: PhaseReplay, phase: FlownPhase, path: PathLimits) {
-  const { states, controls } = phase.phase;
+  const {
+    flown,
+    phase: { controls },
+  } = phase;
   let stage = 0;
   const readings = time.map((t, sample) => {
     while (stage < phase.stages && phase.time[stage + 1] <= t) stage++;
-    const named = Object.fromEntries([...states, ...controls].map(({ name }) => [name, values[name][sample]]));
-    return path.read(phase.record(t, phase.indexOf(stage), flatten(states, named), flatten(controls, named)));
+    const named = Object.fromEntries([...flown, ...controls].map(({ name }) => [name, values[name][sample]]));
+    return path.read(phase.record(t, phase.indexOf(stage), flatten(flown, named), flatten(controls, named)));
   });
   return { time, readings };
 }

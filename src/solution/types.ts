@@ -15,9 +15,9 @@ export interface PhaseSolution<Entries = Record<string, Series>> {
   /** Of the nodes. */
   time: number[];
   duration: number;
-  /** States, controls and outputs. A held control repeats its last value. */
+  /** States, controls, algebraics and outputs. A held control repeats its last value. */
   values: Entries;
-  /** Of the states and controls that declare one. */
+  /** Of the variables that declare one. */
   units: Record<string, string>;
 }
 
@@ -103,7 +103,7 @@ export interface Violation {
 export interface PhaseReplay {
   /** Of the samples, which include the nodes. They end early if the replay does. */
   time: number[];
-  /** States, controls and outputs at those times. */
+  /** States, controls, algebraics and outputs at those times. */
   values: Record<string, Series>;
   /** For each stage, the scaled distance from its last node when it is flown from its first. */
   stageErrors: number[];
@@ -125,8 +125,17 @@ export interface Verification {
 
 type SeriesOf<Entries> = { [Name in keyof Entries]: Entries[Name][] };
 type SolutionOf<P> =
-  P extends Phase<infer States, infer Controls, infer _Parameters, infer Outputs, infer _Limits>
-    ? PhaseSolution<SeriesOf<States & Controls & Outputs>>
+  P extends Phase<
+    infer States,
+    infer Controls,
+    infer _Parameters,
+    infer Outputs,
+    infer _Limits,
+    infer _Name,
+    infer _After,
+    infer Algebraics
+  >
+    ? PhaseSolution<SeriesOf<States & Controls & Algebraics & Outputs>>
     : never;
 type SolutionsOf<Phases extends readonly Phase[]> = { -readonly [Index in keyof Phases]: SolutionOf<Phases[Index]> };
 type PhasesOf<M> = Model extends M
@@ -159,7 +168,7 @@ export interface Solution<M extends Model = Model> extends Outcome {
   multipliers: IfNamed<M, MultipliersOf<M>, PhaseMultipliers>[];
   /** By link, as `name` or `name[i]`: −∂(objective)/∂(limit). */
   linkMultipliers: Record<string, number>;
-  /** States, controls and outputs at any time. Where phases overlap and none is named, the first in the list answers. */
+  /** States, controls, algebraics and outputs at any time. Where phases overlap and none is named, the first in the list answers. */
   at(t: number, phase?: PhaseName<M>): NamedValues<M, Reported<M>>;
   /** Flies the controls open loop with an adaptive integrator. */
   verify(): Verification;

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 
-const FIXTURES = ["ends", "inference", "names", "released"].map((name) => pathOf(`fixtures/${name}.ts`));
+const FIXTURES = ["algebraics", "ends", "inference", "names", "released"].map((name) => pathOf(`fixtures/${name}.ts`));
 
 test("right programs compile with no annotations, and wrong ones do not", () => {
   const { config } = ts.readConfigFile(pathOf("../../tsconfig.json"), ts.sys.readFile);

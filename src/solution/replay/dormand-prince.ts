@@ -60,6 +60,9 @@ const QUARTIC = [
 /** As a share of the span. A step this short is taken whatever its error, which carries the solution over a jump. */
 const SHORTEST_STEP = 1e-12;
 
+export const shortestStep = (from: number, to: number): number =>
+  Math.max(SHORTEST_STEP * (to - from), 4 * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to)));
+
 type Slopes = readonly (readonly number[])[];
 
 /** x + h Σ weights[j] · slopes[j] */
@@ -96,7 +99,7 @@ export function integrate(
   start: readonly number[],
   { tolerance = 1e-10, scales, firstStep, maxSteps = 10_000, onStep }: IntegrationOptions = {},
 ): Integration {
-  const shortest = Math.max(SHORTEST_STEP * (to - from), 4 * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to)));
+  const shortest = shortestStep(from, to);
   let [t, x, steps] = [from, [...start], 0];
   let proposed = firstStep || to - from;
   const ending = (status: Integration["status"]): Integration => ({ status, t, x, steps, nextStep: proposed });

@@ -1,8 +1,10 @@
 /** One phase of a solution, between its nodes: by the phase's own Runge–Kutta steps, or by the adaptive integrator. */
 
 import { TABLEAUS } from "../../compiler/transcribe/tableaus.ts";
-import type { CheckedPhase, Entry, Variable } from "../../model/checked.ts";
+import { type CheckedPhase, type Entry, nodeVariables, type Variable } from "../../model/checked.ts";
 import type { PhaseSolution } from "../types.ts";
+import { algebraicIndices, withRoot } from "./algebraic-values.ts";
+import { collocated } from "./collocated.ts";
 import { advanced, type Rates } from "./dormand-prince.ts";
 import { FlatPhase, flatten, type Named } from "./flat-phase.ts";
 import type { Flown } from "./flown.ts";
@@ -15,6 +17,8 @@ export const entriesOf = (variables: readonly Variable[]): Entry[] => variables.
 export class FlownPhase extends FlatPhase {
   readonly time: readonly number[];
   readonly stages: number;
+  /** Whether it takes an implicit integrator. */
+  readonly isStiff: boolean;
   private readonly solved: PhaseSolution;
   private readonly firstIndex: number;
   private readonly isLinear: boolean[];
@@ -24,6 +28,7 @@ export class FlownPhase extends FlatPhase {
     this.solved = flown.phases[index];
     this.time = this.solved.time;
     this.stages = this.time.length - 1;
+    this.isStiff = this.phase.integrator === "radau";
     this.firstIndex = index === 0 ? (flown.firstIndex ?? 0) : 0;
     this.isLinear = this.phase.controls.flatMap(({ entries, hold }) => entries.map(() => hold === "linear"));
   }
@@ -36,6 +41,12 @@ export class FlownPhase extends FlatPhase {
     return flatten(this.phase.states, this.namedAt(this.phase.states, node));
   }
 
+  /** The states, or `x` in their place, and then the algebraics. */
+  pointAt(node: number, x: readonly number[] = this.statesAt(node)): number[] {
+    const { algebraics } = this.phase;
+    return [...x, ...flatten(algebraics, this.namedAt(algebraics, node))];
+  }
+
   controlsAt(node: number): number[] {
     return flatten(this.phase.controls, this.namedAt(this.phase.controls, node));
   }
@@ -45,9 +56,13 @@ export class FlownPhase extends FlatPhase {
     return this.firstIndex + node;
   }
 
-  /** The record at a node; with `x`, for another state there. */
-  recordAt(node: number, x: readonly number[] = this.statesAt(node)): Named {
-    return this.record(this.time[node], this.indexOf(node), x, this.controlsAt(node));
+  recordAt(node: number, x?: readonly number[]): Named {
+    return this.record(this.time[node], this.indexOf(node), this.pointAt(node, x), this.controlsAt(node));
+  }
+
+  /** The record at a node for another state, with the algebraics that go with it. */
+  recordFor(node: number, x: readonly number[], { flown }: Scales): Named {
+    return withRoot(this.phase, this.recordAt(node, x), flown.slice(x.length));
   }
 
   /** A held control keeps its value to the very end of the stage. */
@@ -64,8 +79,20 @@ export class FlownPhase extends FlatPhase {
     return (t, x) => this.rates(t, this.indexOf(stage), x, controls(t));
   }
 
-  /** The steps that the solver took from the start of a stage, the last of them cut short at `until`. */
-  stepped(stage: number, rates: Rates, start: readonly number[], until: number = this.time[stage + 1]): number[] {
+  /**
+   * The steps that the solver took from the start of a stage, the last of them cut short at `until`. Implicit ones need
+   * `scales`, and seek their points by the path `near`, or else by their first.
+   */
+  stepped(
+    stage: number,
+    rates: Rates,
+    start: readonly number[],
+    {
+      until = this.time[stage + 1],
+      scales = [],
+      near,
+    }: { until?: number; scales?: readonly number[]; near?: (t: number) => readonly number[] },
+  ): number[] {
     const { integrator, substeps } = this.phase;
     const { a, b, c } = TABLEAUS[integrator];
     const length = (this.time[stage + 1] - this.time[stage]) / substeps;
@@ -74,6 +101,11 @@ export class FlownPhase extends FlatPhase {
       const t = this.time[stage] + step * length;
       const h = Math.min(length, until - t);
       if (!(h > 0)) break;
+      if (this.isStiff) {
+        const first = x;
+        x = collocated({ rates, algebraics: algebraicIndices(this.phase), scales }, t, h, x, near ?? (() => first));
+        continue;
+      }
       const slopes: (readonly number[])[] = [];
       for (const [i, weights] of a.entries()) slopes.push(rates(t + c[i] * h, advanced(x, h, weights, slopes)));
       x = advanced(x, h, b, slopes);
@@ -82,13 +114,14 @@ export class FlownPhase extends FlatPhase {
   }
 }
 
-export type Scales = Record<"states" | "controls", number[]>;
+/** `flown` has those of the states, and then of the algebraics. */
+export type Scales = Record<"states" | "flown" | "controls", number[]>;
 
 /** For each phase: the declared `scale` of each entry, or else the largest size that its name has at any node. */
 export function scalesOf({ model, phases, typicalSizes }: Flown): Scales[] {
   const largest = new Map<string, number>();
-  model.forEach(({ states, controls }, index) => {
-    for (const { name, entries } of [...states, ...controls]) {
+  model.forEach((phase, index) => {
+    for (const { name, entries } of nodeVariables(phase)) {
       entries.forEach(({ label }, i) => {
         let size = largest.get(label) ?? 0;
         for (const value of phases[index].values[name])
@@ -102,8 +135,9 @@ export function scalesOf({ model, phases, typicalSizes }: Flown): Scales[] {
     const typical = typicalSizes?.get(entry);
     return entry.scale ?? (size > NEGLIGIBLE * (typical ?? 0) ? size : (typical ?? 1));
   };
-  return model.map(({ states, controls }: CheckedPhase) => ({
+  return model.map(({ states, controls, algebraics }: CheckedPhase) => ({
     states: entriesOf(states).map(scaleOf),
+    flown: entriesOf([...states, ...algebraics]).map(scaleOf),
     controls: entriesOf(controls).map(scaleOf),
   }));
 }

@@ -3,7 +3,7 @@ import type { Constraint } from "../../model/constraints.ts";
 import { isList } from "../../model/fields.ts";
 import { NO_LIMIT } from "../../model/limits.ts";
 import type { Violation } from "../types.ts";
-import { flatten, type Named } from "./flat-phase.ts";
+import { flatten, type Named, numbersIn } from "./flat-phase.ts";
 import { entriesOf, type FlownPhase, type Scales } from "./flown-phase.ts";
 
 /** A limit below this share of the values that it limits is no measure of them. */
@@ -13,9 +13,6 @@ const NUDGE = 1e-6;
 export type Reading = Pick<Violation, "kind" | "name" | "side" | "soft" | "value" | "limit">;
 
 export const excessOf = ({ side, value, limit }: Reading): number => (side === "max" ? value - limit : limit - value);
-
-const numbersIn = (value: unknown): number[] =>
-  isList(value) ? Array.from(value).flatMap(numbersIn) : [Number(value)];
 
 export function addReadings(readings: Reading[], name: string, given: unknown): void {
   if (given === undefined) return;
@@ -93,17 +90,17 @@ export class PathLimits {
   }
 
   /** max |∂value/∂z| · scale over the variables z, at mid-phase: a size for a value that is itself held at zero. */
-  private reaches({ states, controls }: Scales): number[] {
+  private reaches({ flown, controls }: Scales): number[] {
     const { phase } = this;
     const node = phase.stages >> 1;
-    const point = [...phase.statesAt(node), ...phase.controlsAt(node)];
+    const point = [...phase.pointAt(node), ...phase.controlsAt(node)];
     const valuesAt = (z: number[]): number[] => {
-      const [x, u] = [z.slice(0, states.length), z.slice(states.length)];
+      const [x, u] = [z.slice(0, flown.length), z.slice(flown.length)];
       return this.read(phase.record(phase.time[node], phase.indexOf(node), x, u)).map(({ value }) => value);
     };
     const base = valuesAt(point);
     let reaches = base.map(() => 0);
-    for (const [j, scale] of [...states, ...controls].entries()) {
+    for (const [j, scale] of [...flown, ...controls].entries()) {
       const moved = valuesAt(point.with(j, point[j] + NUDGE * scale));
       reaches = reaches.map((reach, i) => Math.max(reach, Math.abs(moved[i] - base[i]) / NUDGE || 0));
     }

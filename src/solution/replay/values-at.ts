@@ -1,20 +1,23 @@
 /** A solution at any time. */
 import { phaseNamed } from "../../model/check-tree.ts";
+import { nodeVariables } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { wrongValue } from "../../model/fields.ts";
 import { outputsOf } from "../named-values.ts";
+import type { PhaseSolution } from "../types.ts";
 import type { FlatPhase, Named } from "./flat-phase.ts";
 import { type Flown, timeSpanOf } from "./flown.ts";
-import { FlownPhase } from "./flown-phase.ts";
+import { FlownPhase, scalesOf } from "./flown-phase.ts";
+import { Pilot } from "./stage-flight.ts";
 
 /** Times that differ by less than this share of their size are the same time. */
 const ROUNDING = 1e-13;
 /** A free duration meets its constraints only to the solver's tolerance, so the ends are given more room. */
 const ROUNDING_AT_ENDS = 1e-8;
 
-/** The states and controls of a record, and the outputs there. */
+/** The variables of a record, and the outputs there. */
 export function reported({ phase }: FlatPhase, record: Named): Named {
-  const variables = [...phase.states, ...phase.controls].map(({ name }) => {
+  const variables = nodeVariables(phase).map(({ name }) => {
     const value = record[name];
     return [name, typeof value === "number" ? value : [...value]];
   });
@@ -30,6 +33,22 @@ function nodeBefore(time: readonly number[], t: number): number {
     else high = middle;
   }
   return low;
+}
+
+/** Of each phase, the stage that was last asked about, since times tend to be asked for in order. */
+const lastFlown = new WeakMap<PhaseSolution, { stage: number; path: (t: number) => number[] }>();
+
+/** A Radau step is accurate only at its end, so a stage is flown adaptively from its first node, unless that fails. */
+function stiffPath(flown: Flown, index: number, stage: number): (t: number) => number[] {
+  const known = lastFlown.get(flown.phases[index]);
+  if (known?.stage === stage) return known.path;
+  const phase = new FlownPhase(flown, index);
+  const [rates, start, scales] = [phase.ratesIn(stage), phase.pointAt(stage), scalesOf(flown)[index].flown];
+  const flight = new Pilot().integrate(phase, stage, rates, start, scales);
+  const path = (t: number): number[] =>
+    flight.status === "done" ? flight.path(t) : phase.stepped(stage, rates, start, { until: t, scales });
+  lastFlown.set(flown.phases[index], { stage, path });
+  return path;
 }
 
 /** The first phase that is under way at a time. Where one ends, its children take over. */
@@ -55,11 +74,14 @@ export function valuesAt(flown: Flown, t: number, name?: string): Named {
     throw new ModelError(`at(${t}) is outside ${whole}, which runs from t = ${start} to ${end}.`);
   }
   const latest = Math.max(t, start) + ROUNDING * size;
-  const phase = new FlownPhase(flown, named ?? phaseAt(flown, latest, t - room));
+  const index = named ?? phaseAt(flown, latest, t - room);
+  const phase = new FlownPhase(flown, index);
   const node = nodeBefore(phase.time, latest);
   if (phase.isDiscrete || node === phase.stages || t <= phase.time[node] + ROUNDING * size) {
     return reported(phase, phase.recordAt(node));
   }
-  const x = phase.stepped(node, phase.ratesIn(node), phase.statesAt(node), t);
+  const x = phase.isStiff
+    ? stiffPath(flown, index, node)(t)
+    : phase.stepped(node, phase.ratesIn(node), phase.statesAt(node), { until: t });
   return reported(phase, phase.record(t, phase.indexOf(node), x, phase.controlsIn(node)(t)));
 }

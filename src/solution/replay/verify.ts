@@ -1,5 +1,6 @@
 /** The open-loop replay of a solution, and what it shows. */
 
+import { nodeVariables } from "../../model/checked.ts";
 import { depthFirst, parentsOf } from "../../model/phase-tree.ts";
 import type { PhaseReplay, Series, Value, Verification, Violation } from "../types.ts";
 import { type Named, unflatten } from "./flat-phase.ts";
@@ -23,9 +24,9 @@ class Replay {
   private readonly ends = new Map<number, { phase: FlownPhase; record: Named }>();
 
   fly(phase: FlownPhase, index: number, parent: number, scales: Scales): Omit<PhaseReplay, "stageErrors"> {
-    const { states, controls } = phase.phase;
+    const { states } = phase.phase;
     const time: number[] = [];
-    const values = new Map<string, Value[]>([...states, ...controls].map(({ name }) => [name, []]));
+    const values = new Map<string, Value[]>(nodeVariables(phase.phase).map(({ name }) => [name, []]));
     const draw = (record: Named): void => {
       const found = reportedIfPossible(phase, record);
       if (!found) return;
@@ -39,7 +40,7 @@ class Replay {
     let x = before?.phase.handOver(before.record, phase.phase, phase.namedAt(states, 0)) ?? phase.statesAt(0);
     for (let stage = 0; stage < phase.stages && !isStopped; stage++) {
       this.compare(phase, stage, x, scales);
-      const flight = this.pilot.fly(phase, stage, x, scales.states);
+      const flight = this.pilot.fly(phase, stage, x, scales);
       worst.watch(flight);
       const drawn = phase.stages > MOST_STAGES_DRAWN_INSIDE ? 1 : Math.max(1, flight.times.length - 1);
       for (const t of flight.times.slice(0, drawn)) draw(flight.recordAt(t));
@@ -50,7 +51,7 @@ class Replay {
     if (isStopped) for (const { name } of states) this.drifts.set(name, Infinity);
     else {
       const end = x;
-      const recordAt = (): Named => phase.recordAt(phase.stages, end);
+      const recordAt = (): Named => phase.recordFor(phase.stages, end, scales);
       this.compare(phase, phase.stages, end, scales);
       draw(recordAt());
       if (phase.isDiscrete)
@@ -82,10 +83,10 @@ function withoutControls(phase: FlownPhase, record: Named): Named {
   return unflatten(phase.phase.controls, phase.controlsAt(0).fill(Number.NaN), record);
 }
 
-function stageErrorsOf(phase: FlownPhase, { states }: Scales, pilot: Pilot): number[] {
+function stageErrorsOf(phase: FlownPhase, scales: Scales, pilot: Pilot): number[] {
   return Array.from({ length: phase.stages }, (_, stage) => {
-    const { status, end } = pilot.fly(phase, stage, phase.statesAt(stage), states);
-    return status === "done" ? largestOf(distances(end, phase.statesAt(stage + 1), states)) : Infinity;
+    const { status, end } = pilot.fly(phase, stage, phase.statesAt(stage), scales);
+    return status === "done" ? largestOf(distances(end, phase.statesAt(stage + 1), scales.states)) : Infinity;
   });
 }
 

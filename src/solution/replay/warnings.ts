@@ -22,7 +22,9 @@ export function driftClause(flown: Flown, { error, byState, stopped }: Verificat
     const cause =
       stopped.reason === "not-finite"
         ? "the states or their rates are not finite"
-        : "the dynamics are stiff or chatter";
+        : flown.model[stopped.phase].integrator === "radau"
+          ? "the dynamics chatter or oscillate too fast"
+          : "the dynamics are stiff or chatter";
     return `the replay ends at t = ${shortNumber(stopped.time)}${inPhase(flown, stopped.phase)}, where ${cause}`;
   }
   const name = Object.keys(byState).find((state) => byState[state] === error);

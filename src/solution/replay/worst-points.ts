@@ -25,12 +25,11 @@ function peakOf(height: (t: number) => number, low: number, high: number): numbe
   return best;
 }
 
-/** The top of the parabola through three evenly spaced samples, if the middle one is the highest. */
-function estimatedPeak(before: number, here: number, after: number): number {
-  const bend = 2 * here - before - after;
-  return here >= before && here >= after && bend > 0 && bend < Infinity
-    ? here + (after - before) ** 2 / (8 * bend)
-    : here;
+/** The top of the parabola through three samples, if the middle one is the highest. `ratio` is the second gap over the first. */
+function estimatedPeak(before: number, here: number, after: number, ratio: number): number {
+  const [rise, fall] = [here - before, (here - after) / ratio];
+  const bend = (rise + fall) / (1 + ratio);
+  return rise >= 0 && fall >= 0 && bend > 0 && bend < Infinity ? here + (rise - bend) ** 2 / (4 * bend) : here;
 }
 
 export class WorstPoints {
@@ -39,10 +38,12 @@ export class WorstPoints {
   constructor(private readonly limits: PathLimits) {}
 
   watch(flight: Flight): void {
-    const samples = flight.times.map((t) => this.limits.shares(flight.recordAt(t)));
+    const { times } = flight;
+    const samples = times.map((t) => this.limits.shares(flight.recordAt(t)));
     samples.forEach((shares, sample) => {
+      const ratio = (times[sample + 1] - times[sample]) / (times[sample] - times[sample - 1]);
       shares.forEach((here, i) => {
-        const share = estimatedPeak(samples[sample - 1]?.[i], here, samples[sample + 1]?.[i]);
+        const share = estimatedPeak(samples[sample - 1]?.[i], here, samples[sample + 1]?.[i], ratio);
         if (share > (this.worst[i]?.share ?? -Infinity)) this.worst[i] = { share, flight, sample };
       });
     });

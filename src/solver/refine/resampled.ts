@@ -1,4 +1,5 @@
 import type { Grid } from "../../compiler/transcribe/staging.ts";
+import { nodeVariables } from "../../model/checked.ts";
 import { valuesAt } from "../../solution/replay/values-at.ts";
 import { flownOf, type Trajectory } from "../../solution/solution.ts";
 import { FORMAT, VERSION } from "../../solution/stored-form.ts";
@@ -11,18 +12,20 @@ import type { PhaseSolution, Series, StoredSolution } from "../../solution/types
 export function resampled(solution: Trajectory, grids: readonly Grid[]): StoredSolution {
   const { model, parameters } = flownOf(solution);
   const phases = solution.phases.map((old, index): PhaseSolution => {
-    const { states, controls, functions } = model[index];
+    const { controls, functions } = model[index];
     const alone = {
       model: [{ ...model[index], functions: { ...functions, outputs: undefined } }],
       phases: [old],
       parameters,
     };
     const time = Array.from(grids[index], (s) => old.time[0] + s * old.duration);
-    const atNodes = time.map((t) => valuesAt(alone, t));
-    const atMiddles = time.map((t, node) => valuesAt(alone, (t + (time[node + 1] ?? t)) / 2));
-    const series = [...states, ...controls].map((variable) => {
+    const samples = time.map((t, node) => [t, (t + (time[node + 1] ?? t)) / 2].map((at) => valuesAt(alone, at)));
+    const series = nodeVariables(model[index]).map((variable) => {
       const isHeld = !variable.hold && controls.includes(variable);
-      return [variable.name, (isHeld ? atMiddles : atNodes).map((values) => values[variable.name]) as Series];
+      return [
+        variable.name,
+        samples.map(([atNode, atMiddle]) => (isHeld ? atMiddle : atNode)[variable.name]) as Series,
+      ];
     });
     return { time, duration: old.duration, values: Object.fromEntries(series), units: old.units };
   });

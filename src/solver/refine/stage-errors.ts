@@ -14,7 +14,7 @@ export interface StageErrors {
   violationOrder: number;
 }
 
-/** The rates of the states, and last the running cost. */
+/** The rates of what is flown, and last the running cost. */
 function withCost(phase: FlownPhase, stage: number): Rates {
   const { runningCost, residuals } = phase.phase.functions;
   const [rates, controls] = [phase.ratesIn(stage), phase.controlsIn(stage)];
@@ -34,18 +34,26 @@ function withCost(phase: FlownPhase, stage: number): Rates {
   };
 }
 
+/** A peak within this share of a stage is that of a transient. */
+const EARLY = 0.1;
+
+const isEarly = (times: readonly number[], sample: number): boolean =>
+  times[sample] - times[0] < EARLY * (times[times.length - 1] - times[0]);
+
 /** `objectiveSize` is the scale of the cost. The solver's own residuals, which no grid would cure, are left out. */
 export function stageErrorsOf(phase: FlownPhase, scales: Scales, objectiveSize: number, pilot: Pilot): StageErrors[] {
   const limits = new PathLimits(phase, scales);
-  const sizes = [...scales.states, objectiveSize];
+  const sizes = [...scales.flown, objectiveSize];
   return Array.from({ length: phase.stages }, (_, stage) => {
     const x = phase.statesAt(stage);
-    const [rates, start] = [withCost(phase, stage), [...x, 0]];
-    const exact = pilot.integrate(rates, phase.time.slice(stage, stage + 2), start, sizes);
+    const [rates, start] = [withCost(phase, stage), [...phase.pointAt(stage), 0]];
+    const exact = pilot.integrate(phase, stage, rates, start, sizes);
     const apart =
-      exact.status === "done" ? distances(exact.x, phase.stepped(stage, rates, start), sizes) : sizes.map(() => 1);
+      exact.status === "done"
+        ? distances(exact.x, phase.stepped(stage, rates, start, { scales: sizes, near: exact.path }), sizes)
+        : sizes.map(() => 1);
 
-    const { times, recordAt } = pilot.fly(phase, stage, x, scales.states);
+    const { times, recordAt } = pilot.fly(phase, stage, x, scales);
     const atStart = limits.shares(recordAt(times[0]));
     const rises = times.map((t) =>
       largestOf(
@@ -56,11 +64,12 @@ export function stageErrorsOf(phase: FlownPhase, scales: Scales, objectiveSize: 
     );
     const violation = largestOf(rises);
     return {
-      states: Math.min(1, largestOf(apart.slice(0, -1))),
+      states: Math.min(1, largestOf(apart.slice(0, x.length))),
       cost: Math.min(1, apart[apart.length - 1]),
       violation,
-      // A limit on a held control drifts to the end of the stage; any other bulges between two nodes that meet it.
-      violationOrder: violation === rises.at(-1) ? 1 : 2,
+      // A limit on a held control drifts to the end of the stage, and a fast state jumps at its start, each by the
+      // control's step. Any other bulges between two nodes that meet it.
+      violationOrder: violation === rises.at(-1) || (phase.isStiff && isEarly(times, rises.indexOf(violation))) ? 1 : 2,
     };
   });
 }

@@ -1,5 +1,5 @@
 /** The true trajectory, gathered in the shape of a solution's phases. */
-import type { CheckedPhase } from "../../model/checked.ts";
+import { type CheckedPhase, nodeVariables } from "../../model/checked.ts";
 import { outputsOf } from "../../solution/named-values.ts";
 import type { Named } from "../../solution/replay/flat-phase.ts";
 import type { PhaseSolution, Series } from "../../solution/types.ts";
@@ -17,7 +17,7 @@ export class FlightLog {
 
   phases(): PhaseSolution[] {
     return this.flown.map(({ phase, records }) => {
-      const variables = [...phase.states, ...phase.controls];
+      const variables = nodeVariables(phase);
       const outputs = records.map((record) =>
         phase.functions.outputs ? outputsOf(phase, structuredClone(record)) : {},
       );

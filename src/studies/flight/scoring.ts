@@ -1,8 +1,9 @@
 /** Holds the true trajectory to the guidance model's costs, limits and targets. */
 import type { CheckedPhase } from "../../model/checked.ts";
+import { withRoot } from "../../solution/replay/algebraic-values.ts";
 import { flatten, type Named } from "../../solution/replay/flat-phase.ts";
 import type { Flown } from "../../solution/replay/flown.ts";
-import { FlownPhase, scalesOf } from "../../solution/replay/flown-phase.ts";
+import { FlownPhase, type Scales, scalesOf } from "../../solution/replay/flown-phase.ts";
 import { addReadings, excessOf, PathLimits, type Reading } from "../../solution/replay/path-limits.ts";
 import type { Value, Violation } from "../../solution/types.ts";
 import type { Observer } from "./vehicle.ts";
@@ -15,12 +16,16 @@ export class Judge {
   pointCosts = 0;
   /** The guidance's own, for those that the truth lacks. */
   parameters: Named;
+  private readonly phases: FlownPhase[];
+  private readonly scales: Scales[];
   private readonly limits: PathLimits[];
   private readonly worst: (Violation | undefined)[][];
 
   constructor(private readonly nominal: Flown) {
     this.parameters = nominal.parameters;
-    this.limits = scalesOf(nominal).map((scales, index) => new PathLimits(new FlownPhase(nominal, index), scales));
+    this.scales = scalesOf(nominal);
+    this.phases = this.scales.map((_, index) => new FlownPhase(nominal, index));
+    this.limits = this.phases.map((phase, index) => new PathLimits(phase, this.scales[index]));
     this.worst = this.limits.map(() => []);
   }
 
@@ -31,7 +36,7 @@ export class Judge {
   observer(index: number): Observer {
     const { runningCost, residuals } = this.nominal.model[index].functions;
     const costRate = (record: Named): number => {
-      const now = this.completed(record);
+      const now = this.completed(index, record);
       const squares = Array.from((residuals?.(now) ?? []) as number[]).reduce((sum, value) => sum + value ** 2, 0);
       return Number(runningCost?.(now) ?? 0) + squares / 2;
     };
@@ -39,7 +44,7 @@ export class Judge {
   }
 
   charge(index: number, field: "initialCost" | "finalCost", record: Named): void {
-    this.pointCosts += Number(this.nominal.model[index].functions[field]?.(this.completed(record)) ?? 0);
+    this.pointCosts += Number(this.nominal.model[index].functions[field]?.(this.completed(index, record)) ?? 0);
   }
 
   /** Against the targets of the last phase. A constraint that shares its name with a pinned state gets a suffix. */
@@ -50,7 +55,9 @@ export class Judge {
       const errors = flatten([state], record).map((value, i) => value - (state.entries[i].final ?? value));
       miss.set(state.name, state.isVector ? errors : errors[0]);
     }
-    for (const [name, constraint] of Object.entries(functions.finalConstraints?.(this.completed(record)) ?? {})) {
+    for (const [name, constraint] of Object.entries(
+      functions.finalConstraints?.(this.completed(this.phases.length - 1, record)) ?? {},
+    )) {
       const readings: Reading[] = [];
       addReadings(readings, name, constraint);
       const errors = new Map<string, number>();
@@ -66,18 +73,29 @@ export class Judge {
 
   private watch(index: number, record: Named): void {
     const [limits, worst] = [this.limits[index], this.worst[index]];
-    limits.read(this.completed(record)).forEach((reading, i) => {
+    limits.read(this.completed(index, record)).forEach((reading, i) => {
       const share = limits.shareOf(reading, i);
       if (share > (worst[i]?.share ?? LEAST_SHARE))
         worst[i] = { phase: index, ...reading, time: record.t as number, excess: excessOf(reading), share };
     });
   }
 
-  private completed(record: Named): Named {
+  private completed(index: number, record: Named): Named {
     const whole = { ...record };
     for (const name in this.parameters) whole[name] ??= this.parameters[name];
     // A model's function may write to its arguments.
     for (const name in whole) if (typeof whole[name] !== "number") whole[name] = [...whole[name]];
-    return whole;
+    const { phase, time } = this.phases[index];
+    if (phase.algebraics.every(({ name }) => name in whole)) return whole;
+    // Algebraics that the truth lacks are the guidance's own, on the first plan's root.
+    const planned = this.phases[index].namedAt(
+      phase.algebraics,
+      Math.max(
+        0,
+        time.findLastIndex((t) => t <= (record.t as number)),
+      ),
+    );
+    const { flown, states } = this.scales[index];
+    return { ...withRoot(phase, { ...whole, ...planned }, flown.slice(states.length)), ...whole };
   }
 }

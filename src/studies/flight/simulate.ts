@@ -24,7 +24,7 @@ function messageOf(ending: Ending, { vehicle, updates }: ClosedLoop): string {
     completed: `The flight ended at ${when}, after ${counted(updates.length, "update")}.`,
     overran: `The flight was stopped at ${when}, before its plan ended. Give it a longer duration.`,
     "not-finite": `${where} is not finite after ${when}.`,
-    "step-limit": `${where} is too stiff or too rough to integrate after ${when}.`,
+    "step-limit": `${where} is too stiff or too rough to integrate after ${when}.${vehicle.phase.integrator === "radau" ? "" : ' If it is stiff, give it integrator: "radau".'}`,
   }[ending];
 }
 

@@ -1,8 +1,11 @@
 /** The truth: its time, phase and state, moved on by the adaptive integrator. */
+import { guessOf } from "../../compiler/transcribe/guess.ts";
 import type { CheckedPhase, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
-import { type Integration, integrate } from "../../solution/replay/dormand-prince.ts";
-import { FlatPhase, flatten, type Named, unflatten } from "../../solution/replay/flat-phase.ts";
+import { algebraicIndices, withRoot } from "../../solution/replay/algebraic-values.ts";
+import { type DenseStep, type Integration, integrate } from "../../solution/replay/dormand-prince.ts";
+import { integrateStiff } from "../../solution/replay/extrapolation.ts";
+import { FlatPhase, flatten, type Named, residualsOf, unflatten } from "../../solution/replay/flat-phase.ts";
 import type { Flown } from "../../solution/replay/flown.ts";
 import { entriesOf, scalesOf } from "../../solution/replay/flown-phase.ts";
 import type { Value } from "../../solution/types.ts";
@@ -31,6 +34,8 @@ export class Vehicle {
   /** The integral of the running cost so far. */
   runningCost = 0;
   private x: number[];
+  /** The algebraics as last solved for, from which they keep to their root. */
+  private z: number[];
   private parameters: Named;
   private nextStep?: number;
   private readonly sizes: Map<string, number>;
@@ -45,11 +50,12 @@ export class Vehicle {
     this.parameters = overlaid(Object.fromEntries(declared), guidance?.parameters, truth?.parameters);
     this.adopt(nominal.parameters);
     this.x = flatten(this.phase.states, overlaid(this.declaredStart(0), guidance?.initial, truth?.initial));
+    this.z = this.firstAlgebraics();
     const unset = entriesOf(this.phase.states).find((_, i) => Number.isNaN(this.x[i]));
     if (unset) throw new ModelError(`In the flight, truth.model has no initial value for ${unset.label}. Give it one.`);
     const scales = scalesOf(nominal);
-    const sizes = nominal.model.flatMap(({ states }, index) =>
-      entriesOf(states).map(({ label }, i) => [label, scales[index].states[i]] as const),
+    const sizes = nominal.model.flatMap(({ states, algebraics }, index) =>
+      entriesOf([...states, ...algebraics]).map(({ label }, i) => [label, scales[index].flown[i]] as const),
     );
     this.sizes = new Map(sizes);
   }
@@ -78,12 +84,15 @@ export class Vehicle {
 
   /** What a model function sees now. It has every control given, even one that the truth ignores. */
   record(k: number, controls: Named): Named {
-    return { ...controls, ...this.actualParameters, ...this.state, t: this.t, k };
+    const { algebraics } = this.phase;
+    const record = { ...controls, ...this.actualParameters, ...this.state, t: this.t, k };
+    return withRoot(this.phase, unflatten(algebraics, this.z, record), this.sizesOf(algebraics));
   }
 
   /** Flies to a time before which neither the controls nor the disturbances jump. A discrete phase takes one step. */
   advance(to: number, k: number, controls: Controls, { costRate, watch }: Observer): Integration["status"] {
-    const { states, functions } = this.phase;
+    const { states, algebraics, functions, integrator } = this.phase;
+    const flown = [...states, ...algebraics];
     const first = this.record(k, controls(this.t));
     const vectors = Object.keys(first).filter((name) => typeof first[name] !== "number");
     const recordAt = (t: number, x: readonly number[]): Named => {
@@ -91,27 +100,37 @@ export class Vehicle {
       record.t = t;
       // A model's function may write to its arguments.
       for (const name of vectors) record[name] = (record[name] as number[]).slice();
-      return unflatten(states, x, record);
+      return unflatten(flown, x, record);
     };
     const pushes = this.pushes();
     // The running cost rides along as a last state.
     const rates = (t: number, x: readonly number[]): number[] => {
       const result = ratesOf(this.phase, recordAt(t, x));
       for (let i = 0; i < pushes.length; i++) result[i] += pushes[i];
+      if (functions.equations) result.push(...residualsOf(this.phase, recordAt(t, x)));
       result.push(costRate?.(recordAt(t, x)) ?? 0);
       return result;
     };
 
+    const options = {
+      tolerance: TOLERANCE,
+      scales: [...this.sizesOf(flown), 1],
+      algebraics: algebraicIndices(this.phase),
+      firstStep: this.nextStep,
+      maxSteps: MOST_STEPS,
+      onStep: (step: DenseStep) => watch(recordAt(step.to, step.at(step.to))),
+    };
     const end = functions.step
       ? stepped(rates(this.t, this.x), this.t, to, this.x)
-      : integrate(rates, this.t, to, [...this.x, 0], {
-          tolerance: TOLERANCE,
-          scales: [...entriesOf(states).map(({ label, scale }) => scale ?? this.sizes.get(label) ?? 1), 1],
-          firstStep: this.nextStep,
-          maxSteps: MOST_STEPS,
-          onStep: (step) => watch(recordAt(step.to, step.at(step.to))),
-        });
+      : (integrator === "radau" ? integrateStiff : integrate)(
+          rates,
+          this.t,
+          to,
+          [...flatten(flown, first), 0],
+          options,
+        );
     this.runningCost += end.x.pop() as number;
+    this.z = end.x.splice(this.x.length);
     [this.t, this.x, this.nextStep] = [end.t, end.x, end.nextStep];
     return end.status;
   }
@@ -121,8 +140,22 @@ export class Vehicle {
     const before = new FlatPhase(this.phase, this.parameters);
     this.index++;
     this.x = before.handOver(last, this.phase, this.declaredStart(this.index));
+    this.z = this.firstAlgebraics();
     this.nextStep = undefined;
     return this.x.every(Number.isFinite);
+  }
+
+  private sizesOf(variables: readonly Variable[]): number[] {
+    return entriesOf(variables).map(({ label, scale }) => scale ?? this.sizes.get(label) ?? 1);
+  }
+
+  /** Where the search for a phase's first algebraics starts: at the first plan's, or else at the truth's own guess. */
+  private firstAlgebraics(): number[] {
+    const { values } = this.nominal.phases[this.index];
+    return this.phase.algebraics.flatMap((algebraic) => {
+      const planned = Object.hasOwn(values, algebraic.name) ? [values[algebraic.name][0]].flat() : [];
+      return planned.length === algebraic.entries.length ? planned : guessOf(algebraic)(0);
+    });
   }
 
   /** The disturbances of the states' rates. */

@@ -1,0 +1,88 @@
+/** Linear and nonlinear equations on plain arrays, for functions that are known only by their values. */
+
+export type Residuals = (y: readonly number[]) => readonly number[];
+
+/** Of a difference, as a share of its variable's size: about half the digits are left. */
+const DIFFERENCE = 1e-8;
+/** Corrections, as shares of the sizes: one that is rounding, and one that is so if no step shortens it. */
+const [SETTLED, NOISE] = [1e-13, 1e-8];
+const [MOST_ITERATIONS, SHORTEST_STEP] = [100, 1e-12];
+
+/** ∂f/∂y by columns. Each difference goes to a side on which f is finite; `values` are f(y). */
+export function slopesOf(
+  f: Residuals,
+  y: readonly number[],
+  values: readonly number[],
+  scales: readonly number[],
+): number[][] {
+  return y.map((value, j) => {
+    const towards = (side: number): number[] => {
+      const moved = value + side * DIFFERENCE * (Math.abs(value) + scales[j]);
+      return f(y.with(j, moved)).map((changed, i) => (changed - values[i]) / (moved - value));
+    };
+    const ahead = towards(1);
+    return ahead.every(Number.isFinite) ? ahead : towards(-1);
+  });
+}
+
+/** Factors a matrix, and returns b ↦ A⁻¹b. Pivots are compared with the rows in the `scales` of the unknowns. */
+export function solverOf(
+  entry: (row: number, column: number) => number,
+  scales: readonly number[],
+): (b: readonly number[]) => number[] {
+  const rows = scales.map((_, index) => {
+    const entries = scales.map((scale, j) => entry(index, j) * scale);
+    return { index, entries, size: entries.reduce((most, value) => Math.max(most, Math.abs(value)), 0) };
+  });
+  const n = rows.length;
+  for (let k = 0; k < n; k++) {
+    for (let i = k + 1; i < n; i++) {
+      if (Math.abs(rows[i].entries[k]) * rows[k].size > Math.abs(rows[k].entries[k]) * rows[i].size)
+        [rows[k], rows[i]] = [rows[i], rows[k]];
+    }
+    const pivot = rows[k].entries;
+    for (let i = k + 1; i < n; i++) {
+      const { entries } = rows[i];
+      if (entries[k] === 0) continue;
+      entries[k] /= pivot[k];
+      for (let j = k + 1; j < n; j++) entries[j] -= entries[k] * pivot[j];
+    }
+  }
+  return (b) => {
+    const x = rows.map(({ index }) => b[index]);
+    for (let i = 1; i < n; i++) for (let j = 0; j < i; j++) x[i] -= rows[i].entries[j] * x[j];
+    for (let i = n - 1; i >= 0; i--) {
+      for (let j = i + 1; j < n; j++) x[i] -= rows[i].entries[j] * x[j];
+      x[i] /= rows[i].entries[i];
+    }
+    return x.map((value, j) => value * scales[j]);
+  };
+}
+
+/** The root that damped Newton steps reach from the guess; NaN if they reach none. */
+export function rootOf(f: Residuals, guess: readonly number[], scales: readonly number[]): number[] {
+  const less = (from: readonly number[], length: number, step: readonly number[]): number[] =>
+    from.map((value, j) => value - length * step[j]);
+  let [y, values] = [guess, f(guess)];
+  if (values.every((value) => value === 0)) return [...guess];
+  for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    const [base, slopes] = [y, slopesOf(f, y, values, scales)];
+    const sizeOf = (step: readonly number[]): number =>
+      Math.hypot(...step.map((value, j) => value / (scales[j] + Math.abs(base[j]))));
+    const solve = solverOf((i, j) => slopes[j][i], scales);
+    const step = solve(values);
+    const size = sizeOf(step);
+    if (size <= SETTLED) return less(base, 1, step);
+    let length = 1;
+    for (; length >= SHORTEST_STEP && size < Infinity; length /= 2) {
+      y = less(base, length, step);
+      values = f(y);
+      const next = solve(values);
+      if (sizeOf(next) <= SETTLED) return less(y, 1, next);
+      if (sizeOf(next) < (1 - length / 4) * size) break;
+      if (size < NOISE) return [...base];
+    }
+    if (length < SHORTEST_STEP || !(size < Infinity)) break;
+  }
+  return guess.map(() => Number.NaN);
+}
