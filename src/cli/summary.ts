@@ -1,8 +1,8 @@
 /** What is printed after a solve. */
 import { readable, readableTime } from "../report/numbers.ts";
-import { parameterTable, phaseTable, type Table, valueTable } from "../report/solution-tables.ts";
+import { linkTable, parameterTable, phaseTable, type Table, valueTable } from "../report/solution-tables.ts";
 import { tracksOf } from "../report/tracks.ts";
-import type { Flown } from "../solution/replay/flown.ts";
+import { durationOf, type Flown, timeSpanOf } from "../solution/replay/flown.ts";
 import type { Solution, Verification } from "../solution/types.ts";
 import { counted } from "../solution/wording.ts";
 import { aligned, isTerminal, print, styled } from "./terminal.ts";
@@ -24,18 +24,18 @@ export function printTable({ head, rows }: Table): void {
 export function printTrajectory(flown: Flown): void {
   const tracks = tracksOf(flown);
   if (isTerminal(process.stdout)) {
-    const endTime = flown.phases.reduce((sum, { duration }) => sum + duration, 0);
-    print([...terminalPlots(tracks, endTime, process.stdout.columns || 80), ""].join("\n"));
+    print([...terminalPlots(tracks, timeSpanOf(flown.phases), process.stdout.columns || 80), ""].join("\n"));
   }
-  printTable(valueTable(tracks));
+  printTable(valueTable(flown, tracks));
   if (flown.phases.length > 1) printTable(phaseTable(flown));
+  printTable(linkTable(flown));
   printTable(parameterTable(flown));
 }
 
 export const printFigure = (label: string, value: string): void => print(`  ${label.padEnd(14)}${value}`);
 
 export function printResult({ status, message, objective, violation, phases, stats }: Solution): void {
-  const duration = phases.reduce((sum, phase) => sum + phase.duration, 0);
+  const duration = durationOf(phases);
   const stages = phases.reduce((sum, { time }) => sum + time.length - 1, 0);
   print(styled(status === "optimal" ? "green" : "red", message));
   printFigure("status", status);

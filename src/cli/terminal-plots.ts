@@ -28,7 +28,7 @@ function drawLine(cells: number[][], [x0, y0]: Dot, [x1, y1]: Dot): void {
 }
 
 /** Lines of equal width. */
-function plotOf({ label, unit, role, stretches }: Track, endTime: number): string[] {
+function plotOf({ label, unit, role, stretches }: Track, [start, end]: readonly number[]): string[] {
   const [min, max] = extentOf(stretches.flatMap(({ values }) => values));
   const size = Math.max(-min, max);
   const isFlat = !(max - min > 1e-7 * size);
@@ -36,7 +36,7 @@ function plotOf({ label, unit, role, stretches }: Track, endTime: number): strin
   for (const { time, values, isHeld } of stretches) {
     const dots = time.map(
       (t, node): Dot => [
-        (t / endTime) * (2 * COLUMNS - 1),
+        ((t - start) / (end - start)) * (2 * COLUMNS - 1),
         (isFlat ? 0.5 : (max - values[node]) / (max - min)) * (4 * ROWS - 1),
       ],
     );
@@ -56,10 +56,10 @@ function plotOf({ label, unit, role, stretches }: Track, endTime: number): strin
 }
 
 /** Side by side, as many as fit in `width`. Where there are too many, the controls are kept first. */
-export function terminalPlots(tracks: readonly Track[], endTime: number, width: number): string[] {
+export function terminalPlots(tracks: readonly Track[], span: readonly number[], width: number): string[] {
   const kept = new Set([...tracks.filter(({ role }) => role === "control").slice(0, MOST_PLOTS / 2), ...tracks]);
   const shown = new Set([...kept].slice(0, MOST_PLOTS));
-  const plots = tracks.filter((track) => shown.has(track)).map((track) => plotOf(track, endTime));
+  const plots = tracks.filter((track) => shown.has(track)).map((track) => plotOf(track, span));
   const across = Math.max(1, Math.floor(width / PLOT_WIDTH));
   const lines: string[] = [];
   for (let first = 0; first < plots.length; first += across) {

@@ -7,10 +7,6 @@ export function parentsOf(phases: readonly CheckedPhase[]): number[] {
   return phases.map(({ parent }) => indices.get(parent) ?? -1);
 }
 
-/** Whether each phase follows the one before it in the list. */
-export const isChain = (phases: readonly CheckedPhase[]): boolean =>
-  phases.every(({ parent }, index) => index === 0 || parent === phases[index - 1]);
-
 /** The indices below `root` (by default, all), each directly before its descendants. Phases in a circle are left out. */
 export function depthFirst(parents: readonly number[], root = -1): number[] {
   const children = new Map<number, number[]>();
@@ -37,4 +33,17 @@ export function startTimes(
     if (parent >= 0) starts[index] = starts[parent] + durationOf(parent);
   }
   return starts;
+}
+
+/** The runs of phases between the roots, the forks and the last ends, as indices. A chain is one branch. */
+export function branchesOf(phases: readonly CheckedPhase[]): number[][] {
+  const parents = parentsOf(phases);
+  const childCounts = phases.map(() => 0);
+  for (const parent of parents) if (parent >= 0) childCounts[parent]++;
+  const branches: number[][] = [];
+  for (const index of depthFirst(parents)) {
+    if (childCounts[parents[index]] === 1) branches[branches.length - 1].push(index);
+    else branches.push([index]);
+  }
+  return branches;
 }

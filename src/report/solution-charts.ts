@@ -1,8 +1,9 @@
 /** The charts of a solution's report. */
 import { headingOf } from "../host/csv.ts";
 import type { Iteration } from "../methods/steps/run.ts";
-import type { Flown } from "../solution/replay/flown.ts";
+import { type Flown, timeSpanOf } from "../solution/replay/flown.ts";
 import type { Verification } from "../solution/types.ts";
+import { type Branch, branchOfEach, phaseMarks } from "./branches.ts";
 import type { Chart, Curve, Explorer, Numbers } from "./content.ts";
 import { boundsOf, type Limit, runsOf } from "./limits.ts";
 import { atAllNodes, entryOfSeries, grouped, phaseName, type Stretch, type Track } from "./tracks.ts";
@@ -11,11 +12,9 @@ import { atAllNodes, entryOfSeries, grouped, phaseName, type Stretch, type Track
 const MOST_EXPLORER_NODES = 4000;
 
 export function timeChart(flown: Flown, title: string, curves: Curve[], more: Partial<Chart> = {}): Chart {
-  const { phases } = flown;
-  const marks = phases.length > 1 ? phases.map(({ time }, i) => ({ x: time[0], label: phaseName(flown, i) })) : [];
   // Unseen, it gives every chart the whole time, though its quantity may exist in one phase only.
-  const span: Curve = { x: [phases[0].time[0], phases.at(-1)?.time.at(-1) ?? null], y: [null, null] };
-  return { title, xLabel: "t", link: "time", marks, curves: [span, ...curves], ...more };
+  const span: Curve = { x: timeSpanOf(flown.phases), y: [null, null] };
+  return { title, xLabel: "t", link: "time", marks: phaseMarks(flown), curves: [span, ...curves], ...more };
 }
 
 function limitCurves(limit: Limit): Curve[] {
@@ -37,13 +36,22 @@ function limitCurves(limit: Limit): Curve[] {
   ];
 }
 
-const stretchCurve = ({ time, values, isHeld }: Omit<Stretch, "min" | "max">, label: string, color = 0): Curve => ({
-  label,
-  x: time,
-  y: values,
-  draw: isHeld ? "step" : "line",
-  color,
-});
+/** Each of a chart's `count` scalars has a colour of its own in each branch. */
+function stretchCurve(
+  { phase, time, values, isHeld }: Omit<Stretch, "min" | "max">,
+  branches: readonly Branch[],
+  { label, entry = 0, count }: { label: string; entry?: number; count: number },
+): Curve {
+  const { index, name } = branches[phase];
+  const labels = name && count === 1 ? [name] : [label, name];
+  return {
+    label: labels.filter(Boolean).join(", "),
+    x: time,
+    y: values,
+    draw: isHeld ? "step" : "line",
+    color: index * count + entry,
+  };
+}
 
 const replayCurve = (x: Numbers, y: Numbers): Curve => ({ label: "replay", x, y, look: "dashed", color: "ink" });
 
@@ -58,9 +66,12 @@ function replayCurves({ name, entry, role, stretches }: Track, replay?: Verifica
 
 /** One for each name, with all the entries of a vector. */
 export function trackCharts(flown: Flown, tracks: readonly Track[], replay?: Verification): Chart[] {
+  const branches = branchOfEach(flown);
   return grouped(tracks, ({ name }) => name).map((entries) => {
     const curves = [
-      ...entries.flatMap(({ label, entry, stretches }) => stretches.map((each) => stretchCurve(each, label, entry))),
+      ...entries.flatMap(({ label, entry, stretches }) =>
+        stretches.map((each) => stretchCurve(each, branches, { label, entry, count: entries.length })),
+      ),
       ...entries.flatMap((track) => replayCurves(track, replay)),
       ...entries.flatMap(boundsOf).flatMap(limitCurves),
     ];
@@ -70,10 +81,11 @@ export function trackCharts(flown: Flown, tracks: readonly Track[], replay?: Ver
 
 export function constraintCharts(flown: Flown, constraints: readonly Limit[]): Chart[] {
   const nameOf = ({ label }: Limit): string => label.replace(/(\[\d+\])+$/, "");
+  const branches = branchOfEach(flown);
   return grouped(constraints, nameOf).map((limits) => {
-    const values = grouped(limits, ({ label }) => label).flatMap((sides, color) =>
+    const values = grouped(limits, ({ label }) => label).flatMap((sides, entry, { length: count }) =>
       grouped(sides, ({ phase }) => String(phase)).flatMap(([side]) => [
-        stretchCurve(side, side.label, color),
+        stretchCurve(side, branches, { label: side.label, entry, count }),
         ...(side.replayed ? [replayCurve(side.replayed.time, side.replayed.values)] : []),
       ]),
     );
@@ -82,9 +94,13 @@ export function constraintCharts(flown: Flown, constraints: readonly Limit[]): C
 }
 
 export function stageErrorChart(flown: Flown, replay: Verification): Chart {
+  const branches = branchOfEach(flown);
   const curves = replay.phases.map(({ stageErrors }, index): Curve => {
     const y = [...stageErrors, stageErrors[stageErrors.length - 1]].map((error) => Math.max(error, Number.EPSILON));
-    return { label: "scaled error", x: flown.phases[index].time, y, draw: "step" };
+    return stretchCurve({ phase: index, time: flown.phases[index].time, values: y, isHeld: true }, branches, {
+      label: "scaled error",
+      count: 1,
+    });
   });
   return timeChart(flown, "Error of each stage, flown from its own first node", curves, { logarithmic: true });
 }

@@ -1,6 +1,6 @@
 /** The report of one solution. */
 
-import type { Flown } from "../solution/replay/flown.ts";
+import { durationOf, type Flown } from "../solution/replay/flown.ts";
 import { replayWarnings } from "../solution/replay/warnings.ts";
 import { flownOf } from "../solution/solution.ts";
 import type { Solution, Verification } from "../solution/types.ts";
@@ -9,7 +9,15 @@ import { boundsOf, constraintsOf } from "./limits.ts";
 import { readable, readableTime } from "./numbers.ts";
 import type { ReportOptions } from "./options.ts";
 import { constraintCharts, convergenceCharts, explorerOf, stageErrorChart, trackCharts } from "./solution-charts.ts";
-import { limitTable, parameterTable, phaseTable, replayTables, type Table, valueTable } from "./solution-tables.ts";
+import {
+  limitTable,
+  linkTable,
+  parameterTable,
+  phaseTable,
+  replayTables,
+  type Table,
+  valueTable,
+} from "./solution-tables.ts";
 import { type Role, tracksOf } from "./tracks.ts";
 
 const charts = (list: Chart[]): Block[] => (list.length ? [{ kind: "charts", charts: list }] : []);
@@ -26,7 +34,7 @@ function leadOf(solution: Solution, replay?: Verification): Block[] {
   const warnings = [...solution.warnings, ...(replay && status === "optimal" ? replayWarnings(solution, replay) : [])];
   const figures = [
     { label: "objective", value: readable(objective, 8) },
-    { label: "duration", value: phases.reduce((sum, { duration }) => sum + duration, 0) },
+    { label: "duration", value: durationOf(phases) },
     { label: "stages", value: phases.reduce((sum, { time }) => sum + time.length - 1, 0) },
     { label: "violation", value: readable(violation, 2) },
     ...(replay ? [{ label: "replay error", value: readable(replay.error, 2) }] : []),
@@ -74,7 +82,13 @@ export function solutionPage(solution: Solution, options: ReportOptions): Page {
       { title: "Explore", blocks: [explorerOf(flown, tracks)] },
       {
         title: "Numbers",
-        blocks: filled(valueTable(tracks), limitTable(flown, limits), phaseTable(flown), parameterTable(flown)),
+        blocks: filled(
+          valueTable(flown, tracks),
+          limitTable(flown, limits),
+          linkTable(flown),
+          phaseTable(flown),
+          parameterTable(flown),
+        ),
       },
       { title: "Replay", blocks: replay ? replayBlocks(flown, replay) : [] },
     ],

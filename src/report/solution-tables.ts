@@ -1,11 +1,15 @@
 /** The tables of a solution, which the report and the terminal share. */
 
+import { NO_LIMIT } from "../model/limits.ts";
+import { parentsOf } from "../model/phase-tree.ts";
 import type { Flown } from "../solution/replay/flown.ts";
+import { endsOf, readEnds } from "../solution/replay/links.ts";
 import type { Verification } from "../solution/types.ts";
+import { branchOfEach, byBranch } from "./branches.ts";
 import type { Block } from "./content.ts";
 import { type Limit, runsOf } from "./limits.ts";
 import { extentOf, readable } from "./numbers.ts";
-import { phaseName, type Track } from "./tracks.ts";
+import { grouped, phaseName, type Track } from "./tracks.ts";
 
 export type Table = Extract<Block, { kind: "table" }>;
 
@@ -15,19 +19,46 @@ const NEGLIGIBLE = 1e-7;
 
 const table = (caption: string, head: string[], rows: Table["rows"]): Table => ({ kind: "table", caption, head, rows });
 
-export function valueTable(tracks: readonly Track[]): Table {
-  const rows = tracks.map(({ label, unit = "", stretches }) => {
-    const values = stretches.flatMap((stretch) => stretch.values);
-    const [min, max] = values.some(Number.isFinite) ? extentOf(values) : [Number.NaN, Number.NaN];
-    const tidy = (value: number): number => (Math.abs(value) < NEGLIGIBLE * Math.max(-min, max) ? 0 : value);
-    return [label, unit, ...[values[0], values[values.length - 1], min, max].map(tidy)];
-  });
-  return table("Values", ["name", "unit", "initial", "final", "least", "greatest"], rows);
+/** In a tree, a quantity has a row for each branch. */
+export function valueTable(flown: Flown, tracks: readonly Track[]): Table {
+  const branches = branchOfEach(flown);
+  const isTree = branches[0].name !== "";
+  const rows = tracks.flatMap(({ label, unit = "", stretches }) =>
+    byBranch(stretches, branches).map((own) => {
+      const values = own.flatMap((stretch) => stretch.values);
+      const [min, max] = values.some(Number.isFinite) ? extentOf(values) : [Number.NaN, Number.NaN];
+      const tidy = (value: number): number => (Math.abs(value) < NEGLIGIBLE * Math.max(-min, max) ? 0 : value);
+      const branch = isTree ? [branches[own[0].phase].name] : [];
+      return [label, ...branch, unit, ...[values[0], values[values.length - 1], min, max].map(tidy)];
+    }),
+  );
+  return table(
+    "Values",
+    ["name", ...(isTree ? ["branch"] : []), "unit", "initial", "final", "least", "greatest"],
+    rows,
+  );
 }
 
 export function phaseTable(flown: Flown): Table {
-  const rows = flown.phases.map(({ time, duration }, i) => [phaseName(flown, i), time[0], duration, time.length - 1]);
-  return table("Phases", ["phase", "start", "duration", "stages"], rows);
+  const parents = parentsOf(flown.model);
+  const isTree = parents.some((parent, i) => parent !== i - 1);
+  const rows = flown.phases.map(({ time, duration }, i) => {
+    const after = isTree ? [parents[i] < 0 ? "" : phaseName(flown, parents[i])] : [];
+    return [phaseName(flown, i), ...after, time[0], duration, time.length - 1];
+  });
+  return table("Phases", ["phase", ...(isTree ? ["after"] : []), "start", "duration", "stages"], rows);
+}
+
+/** A row for each side of each scalar, and one for an equality. */
+export function linkTable(flown: Flown): Table {
+  const links = flown.ends?.links ? readEnds({ links: flown.ends.links }, flown.model, endsOf(flown)).links : [];
+  const rows = grouped(links, ({ name }) => name).flatMap((sides) => {
+    const isEquality = sides[0].limit === sides[1]?.limit;
+    return (isEquality ? [sides[0]] : sides.filter(({ limit }) => Math.abs(limit) < NO_LIMIT)).map(
+      ({ name, side, value, limit }) => [`${name} ${isEquality ? "=" : side === "max" ? "≤" : "≥"}`, limit, value],
+    );
+  });
+  return table("Links", ["link", "limit", "value"], rows);
 }
 
 export function parameterTable({ model, parameters }: Flown): Table {

@@ -105,7 +105,15 @@ export function flownOf(solution: Solution): Flown {
   const spans = spansOf(snapshot);
   const model = spans.map(({ phase }) => staging.form.phases[phase].phase as CheckedPhase);
   const typicalSizes = new Map(scaledColumns.flatMap(({ entry }, i) => (entry ? [[entry, scales.groups[i]]] : [])));
-  return { model, phases: solution.phases, parameters: solution.parameters, firstIndex: spans[0].node, typicalSizes };
+  const ends = snapshot.firstStage === 0 ? staging.form.problem?.functions : undefined;
+  return {
+    model,
+    ends,
+    phases: solution.phases,
+    parameters: solution.parameters,
+    firstIndex: spans[0].node,
+    typicalSizes,
+  };
 }
 
 export class Minimum extends Solved implements StaticSolution {

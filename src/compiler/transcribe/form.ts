@@ -1,6 +1,6 @@
 /** A model as a staged program, with the user's name on every row and column. spec/transcription.md defines it. */
 
-import type { CheckedPhase, Entry, Parameter, Variable } from "../../model/checked.ts";
+import type { CheckedPhase, CheckedProblem, Entry, Parameter, Variable } from "../../model/checked.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import type { StageFunctions } from "../graph/stage.ts";
 
@@ -100,6 +100,8 @@ export interface Transcription {
   graph: Graph;
   kinds: StageKind[];
   phases: PhaseForm[];
+  /** Absent in a problem with no stages. */
+  problem?: CheckedProblem;
   /** The time at which each trajectory begins. */
   start: number;
   /** Inputs for the numbers that can change between solves, and their first values. */

@@ -50,6 +50,7 @@ export function transcribe(problem: CheckedProblem): Transcription {
     graph,
     kinds: [],
     phases: [],
+    problem,
     start: problem.start,
     data: [],
     defaults: [],

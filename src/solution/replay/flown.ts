@@ -1,4 +1,4 @@
-import type { CheckedPhase, Entry } from "../../model/checked.ts";
+import type { CheckedPhase, CheckedProblem, Entry } from "../../model/checked.ts";
 import type { PhaseSolution, Value } from "../types.ts";
 
 /** A trajectory, with the model that it belongs to: `model[i]` describes `phases[i]`. */
@@ -6,6 +6,8 @@ export interface Flown {
   model: readonly CheckedPhase[];
   phases: readonly PhaseSolution[];
   parameters: Record<string, Value>;
+  /** The problem's functions of the phases' ends, if all of those are here. */
+  ends?: CheckedProblem["functions"];
   /** The stage index k of the first node of the first phase; 0 by default. */
   firstIndex?: number;
   /** The solver's scales, which tell a state that is small from one that is zero. */
