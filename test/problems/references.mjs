@@ -53,6 +53,12 @@ function stopLineCost(v, T, line, w) {
   return v ** 2 / (2 * T) + (w ** 2 * T ** 3) / 24 + w * overshoot;
 }
 
+/** By the virial theorem the action of a period T is −3ET. The energy is that of Simó's initial conditions. */
+function figureEightAction(time) {
+  const energy = 0.75 * Math.hypot(0.93240737, 0.86473146) ** 2 - 2.5 / Math.hypot(0.97000436, 0.24308753);
+  return -3 * energy * time;
+}
+
 /** tan θ = (20 − 3t) / (32 − 5t). The gallery's test checks that it brings the particle to rest at the origin. */
 export const BILINEAR_TANGENT = {
   time: 15.6919725,
@@ -64,6 +70,7 @@ const CLOSED_FORM = {
   "bryson-denham": [4, 3e-4],
   catapult: [-catapultRange(10, 30, 9.81), 1e-6],
   docking: [dockingEffort(20, 10, 5), 1e-6],
+  "figure-eight": [figureEightAction(6.32591398 / 3), 1e-6],
   "hyper-sensitive": [layersCost(1.5, 1), 5e-4],
   "linear-tangent": [linearTangentTime(100, 5, 45), 1e-6],
   "minimum-time": [BILINEAR_TANGENT.time, 5e-4],
@@ -75,6 +82,7 @@ const CLOSED_FORM = {
 /** By the project in whose tests or examples the value is published. */
 const PUBLISHED = {
   // Dymos
+  "balanced-field": [2197, 5e-4],
   "shuttle-heating": [-30.6255, 1e-3],
   "shuttle-reentry": [-34.1412, 2e-5],
   "two-burn-transfer": [0.3995, 2e-4],
@@ -96,6 +104,7 @@ const PUBLISHED = {
 /** Ipopt's value on the same transcription (CasADi 3.7.2, tolerance 1e-8), for want of either kind above. */
 const IPOPT = {
   "aerospace-plane": [-4109.10575, 1e-5],
+  "booster-return": [-15670.7094, 1e-5],
   "cart-pole": [58.888336, 1e-5],
   chain: [2.41091134, 1e-5],
   climb: [319.254941, 1e-5],

@@ -3,6 +3,7 @@
 import type { CheckedProblem } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { entriesOf, isList, isRecord, member, wrongValue } from "../../model/fields.ts";
+import { durationOf } from "../../solution/replay/flown.ts";
 import type { PhaseSolution, Solution, Value } from "../../solution/types.ts";
 import type { FlightResult } from "../flight/types.ts";
 import type { Outcome } from "./types.ts";
@@ -23,15 +24,19 @@ export const columnsOf = (name: string, value: Value): Column[] =>
 
 /** The last values of the states, except those that are pinned there. */
 function finalColumns({ phases: declared }: CheckedProblem, phases: readonly PhaseSolution[]): Column[] {
-  const { values } = phases[phases.length - 1];
-  const { states } = declared[phases.length - 1];
-  const unpinned = states.filter(({ entries }) => entries.some(({ final }) => final === undefined));
-  return unpinned.flatMap(({ name }) => columnsOf(`final.${name}`, values[name].at(-1) as Value));
+  const flown = declared.slice(0, phases.length);
+  const lasts = [...flown.keys()].filter((index) => !flown.some(({ parent }) => parent === flown[index]));
+  return lasts.flatMap((index) => {
+    const { name: phase = `phase ${index + 1}`, states } = flown[index];
+    const unpinned = states.filter(({ entries }) => entries.some(({ final }) => final === undefined));
+    const prefix = lasts.length > 1 ? `final.${phase}` : "final";
+    return unpinned.flatMap(({ name }) => columnsOf(`${prefix}.${name}`, phases[index].values[name].at(-1) as Value));
+  });
 }
 
 export function solutionColumns(model: CheckedProblem, solution: Solution): Column[] {
   const { objective, violation, iterations, phases, parameters } = solution;
-  const duration = phases.reduce((sum, phase) => sum + phase.duration, 0);
+  const duration = durationOf(phases);
   return [
     ...Object.entries({ objective, duration, violation, iterations }).flatMap(([name, value]) =>
       columnsOf(name, value),
