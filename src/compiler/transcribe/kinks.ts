@@ -11,8 +11,11 @@ import { withConditionalKinks } from "./conditional-kinks.ts";
 export interface Kink {
   size: Node;
   pieces: Node[];
-  /** The size of a norm is positive, and its one piece is norm² / size, which is smooth where the norm is not. */
-  isNorm?: boolean;
+  /**
+   * The size of a norm is positive, and its one piece is norm² / size, which is smooth where the norm is not.
+   * An entry of a norm equals its one piece.
+   */
+  role?: "norm" | "entry";
 }
 
 /** What is known of the inputs. */
@@ -38,18 +41,32 @@ export function piecesOf(graph: Graph, lifted: readonly Node[], kinks: readonly 
   return found;
 }
 
-/** With no constant term, so that it can vanish. */
-function isSumOfSquares(root: Node): boolean {
-  const terms = [root];
+/** The entries of a sum of squares with no constant term, so that it can vanish. */
+function entriesOf(sum: Node): Node[] | undefined {
+  const [terms, entries] = [new Set([sum]), new Set<Node>()];
   for (const { op, args } of terms) {
-    if (op === "add") terms.push(...args);
-    else if (op !== "mul") return false;
-    else if (args[0] !== args[1]) {
-      if (!args.some(({ value }) => value > 0)) return false;
-      terms.push(args[0].value > 0 ? args[1] : args[0]);
-    }
+    if (op === "add") terms.add(args[0]).add(args[1]);
+    else if (op !== "mul") return undefined;
+    else if (args[0] === args[1]) entries.add(args[0]);
+    else if (args.some(({ value }) => value > 0)) terms.add(args[0].value > 0 ? args[1] : args[0]);
+    else return undefined;
   }
-  return true;
+  return [...entries];
+}
+
+/**
+ * The unknowns that lift √squares, its size last. Near the tip the direction is entry / size, so an entry such as
+ * x − 3, which has lost its digits there, becomes an unknown of its own.
+ */
+export function normKinks(graph: Graph, facts: InputFacts, squares: Node, counts: Node = graph.one): Kink[] {
+  const cancels = (entry: Node): boolean =>
+    reachable([entry]).some(({ op }) => op === "add" || op === "sub") && [...inputsOf([entry])].some(facts.varies);
+  const entries = (entriesOf(squares) ?? [])
+    .filter(cancels)
+    .map((entry): Kink => ({ size: graph.input(), pieces: [entry], role: "entry" }));
+  const [own] = template(graph, [squares])(entries.map(({ size, pieces }) => [pieces[0], size]));
+  const size = graph.input();
+  return [...entries, { size, pieces: [graph.div(graph.select(counts, own, 0), size)], role: "norm" }];
 }
 
 export class KinkLifter {
@@ -65,8 +82,8 @@ export class KinkLifter {
     private readonly graph: Graph,
     private readonly facts: InputFacts,
     expression: Node,
-    /** In a cost, a norm of held controls is lifted too: a coast arc rests on its tip. */
-    liftsNorms = false,
+    /** Which norms count as kinks. A coast arc rests on the tip of one, and so does a miss of zero. */
+    liftsNorm: (norm: Node) => boolean = () => true,
   ) {
     this.root = withConditionalKinks(graph, expression);
     for (const node of reachable([this.root])) {
@@ -75,11 +92,7 @@ export class KinkLifter {
       const [left, right] = args.map((arg) => this.kinked.has(arg));
       const isSum = op === "add" || op === "sub" || op === "neg";
       const leads = isSum ? left || right : op === "mul" ? left !== right : op === "div" && left && !right;
-      const isNorm =
-        op === "sqrt" &&
-        liftsNorms &&
-        isSumOfSquares(args[0]) &&
-        [...inputsOf(args)].every((input) => facts.isHeldControl(input) || !facts.varies(input));
+      const isNorm = op === "sqrt" && entriesOf(args[0]) && liftsNorm(node);
       if (leads || ((KINKS.has(op) || isNorm) && this.varying.has(node))) this.kinked.add(node);
     }
   }
@@ -87,17 +100,32 @@ export class KinkLifter {
   /** An expression with the same least value as weight·root. */
   lift(root: Node, weight: Node = this.graph.one): Node {
     const { graph } = this;
-    if (!this.kinked.has(root)) return graph.mul(weight, root);
+    const before = this.kinks.length;
+    const terms = this.termsOf(root, weight).map(([node, share]) =>
+      this.kinked.has(node) ? this.liftKink(node, share) : graph.mul(share, node),
+    );
+    return this.kinks.length > before ? graph.sum(terms) : graph.mul(weight, root);
+  }
+
+  /** The kinks among the terms of a sum, each with its weight. */
+  kinksIn(root: Node): [kink: Node, weight: Node][] {
+    return this.termsOf(root, this.graph.one).filter(
+      ([node, weight]) => this.kinked.has(node) && !this.sharesUnknowns(node, weight),
+    );
+  }
+
+  /** weight·root as a weighted sum of kinks and of smooth terms. */
+  private termsOf(root: Node, weight: Node): [Node, Node][] {
+    const { graph } = this;
+    if (!this.kinked.has(root)) return [[root, weight]];
     const weights = new Map([[root, weight]]);
     const pass = (node: Node, share: Node): void => void weights.set(node, graph.add(weights.get(node) ?? 0, share));
-    const before = this.kinks.length;
-    const terms: Node[] = [];
+    const terms: [Node, Node][] = [];
     for (const node of reachable([root]).reverse()) {
       const share = weights.get(node);
       if (!share) continue;
       const [a, b] = node.args;
-      if (!this.kinked.has(node)) terms.push(graph.mul(share, node));
-      else if (KINKS.has(node.op) || node.op === "sqrt") terms.push(this.liftKink(node, share));
+      if (!this.kinked.has(node) || KINKS.has(node.op) || node.op === "sqrt") terms.push([node, share]);
       else if (node.op === "mul") pass(this.kinked.has(a) ? a : b, graph.mul(share, this.kinked.has(a) ? b : a));
       else if (node.op === "div") pass(a, graph.div(share, b));
       else {
@@ -105,7 +133,7 @@ export class KinkLifter {
         if (b) pass(b, node.op === "sub" ? graph.neg(share) : share);
       }
     }
-    return this.kinks.length > before ? graph.sum(terms) : graph.mul(weight, root);
+    return terms;
   }
 
   /** The smooth or inner expressions whose largest is sign·node. */
@@ -118,10 +146,10 @@ export class KinkLifter {
     return [[node, sign]];
   }
 
-  private liftNorm(norm: Node): Node {
-    const size = this.graph.input();
-    this.kinks.push({ size, pieces: [this.graph.div(norm.args[0], size)], isNorm: true });
-    return size;
+  /** v·|v| and its like are smooth as they stand. */
+  private sharesUnknowns(kink: Node, weight: Node): boolean {
+    const own = inputsOf([kink]);
+    return [...inputsOf([weight])].some((input) => own.has(input) && this.facts.varies(input));
   }
 
   private liftKink(node: Node, weight: Node): Node {
@@ -129,17 +157,23 @@ export class KinkLifter {
     const harmful = node.op === "min" ? -1 : 1;
     const facing = graph.mul(harmful, weight);
     const sign = signOf(facing, facts.sign);
-    const unknowns = [...inputsOf([weight])].filter(facts.varies);
-    const own = inputsOf([node]);
-    // v·|v| and its like are smooth as they stand.
-    if (sign < 0 || (unknowns.length > 0 && (sign === 0 || unknowns.some((input) => own.has(input)))))
+    if (sign < 0 || (sign === 0 && [...inputsOf([weight])].some(facts.varies)) || this.sharesUnknowns(node, weight))
       return graph.mul(weight, node);
-    if (node.op === "sqrt") return graph.mul(weight, sign > 0 ? this.liftNorm(node) : node);
     // A fixed parameter may change its sign between solves, so only its harmful part is lifted.
     const lifted = sign > 0 ? facing : graph.apply("max", facing, 0);
+    const left = sign > 0 ? graph.zero : graph.mul(graph.mul(harmful, graph.apply("min", facing, 0)), node);
+    if (node.op === "sqrt") return graph.add(this.liftNorm(node, lifted), left);
     const pieces = this.branches(node, harmful).map(([piece, side]) => this.lift(piece, graph.mul(side, lifted)));
     const size = graph.input();
     this.kinks.push({ size, pieces });
-    return sign > 0 ? size : graph.add(size, graph.mul(graph.mul(harmful, graph.apply("min", facing, 0)), node));
+    return graph.add(size, left);
+  }
+
+  /** Where a fixed weight is zero, nothing would hold the size down, so there it is that of a zero vector, in full. */
+  private liftNorm({ args: [squares] }: Node, weight: Node): Node {
+    const { graph } = this;
+    const counts = [...inputsOf([weight])].some(this.facts.varies) ? graph.one : graph.less(0, weight);
+    this.kinks.push(...normKinks(graph, this.facts, squares, counts));
+    return graph.mul(graph.select(counts, weight, 1), this.kinks[this.kinks.length - 1].size);
   }
 }

@@ -38,6 +38,29 @@ interface Requirement {
   soft?: Node;
 }
 
+/** The auxiliary control of a kink, and a row for each of its pieces. */
+export function kinkPart(graph: Graph, field: string, label: string, { size, pieces, role }: Kink): Part {
+  const column: Column = {
+    role: "auxiliary",
+    label: `a kink in ${label}`,
+    node: size,
+    ...UNBOUNDED,
+    ...(role === "norm" && { min: 0 }),
+  };
+  const rows = pieces.map(
+    (piece): Row => ({
+      role: role === "norm" ? "norm" : "kink",
+      label: column.label,
+      field,
+      node: graph.sub(size, piece),
+      ...(role === "entry" ? { equality: true } : { equality: false, min: graph.zero }),
+      reads: [size],
+      relief: [{ column, sign: 1 }],
+    }),
+  );
+  return { rows, auxiliaries: [column], costs: [] };
+}
+
 export class RowMaker {
   constructor(
     private readonly graph: Graph,
@@ -45,37 +68,13 @@ export class RowMaker {
   ) {}
 
   cost(field: string, node: Node): Part {
-    const lifter = new KinkLifter(this.graph, this.facts, node, true);
+    const lifter = new KinkLifter(this.graph, this.facts, node);
     const costs = [{ field, node: lifter.lift(lifter.root) }];
     return { ...this.kinks(field, field, lifter.kinks), costs };
   }
 
   kinks(field: string, label: string, kinks: readonly Kink[]): Part {
-    const { graph } = this;
-    const parts = kinks.map(({ size, pieces, isNorm }): Part => {
-      const column: Column = {
-        role: "auxiliary",
-        label: `a kink in ${label}`,
-        node: size,
-        ...UNBOUNDED,
-        ...(isNorm && { min: 0 }),
-      };
-      const rows = pieces.map((piece): Row => {
-        const node = graph.sub(size, piece);
-        return {
-          role: isNorm ? "norm" : "kink",
-          label: column.label,
-          field,
-          node,
-          equality: false,
-          min: graph.zero,
-          reads: [size],
-          relief: [{ column, sign: 1 }],
-        };
-      });
-      return { rows, auxiliaries: [column], costs: [] };
-    });
-    return joined(parts);
+    return joined(kinks.map((kink) => kinkPart(this.graph, field, label, kink)));
   }
 
   /** column = value */
@@ -226,7 +225,7 @@ export class RowMaker {
       return sides.rows.length > 2 ? sides : { rows: [{ ...row, node: eased(row.node) }], auxiliaries: [], costs: [] };
     }
     const sign = row.max ? 1 : -1;
-    const lifter = new KinkLifter(graph, facts, row.node);
+    const lifter = new KinkLifter(graph, facts, row.node, () => false);
     const lifted = lifter
       .branches(lifter.root, sign)
       .map(([branch, side]) => lifter.lift(branch, graph.constant(side)));

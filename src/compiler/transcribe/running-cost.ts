@@ -27,7 +27,7 @@ export function integrateCost(
     varies: (input) => input !== flow.fraction && facts.varies(input),
     sign: (input) => (input === flow.fraction ? 1 : facts.sign(input)),
   };
-  const lifter = new KinkLifter(graph, withFraction, cost, true);
+  const lifter = new KinkLifter(graph, withFraction, cost);
   const lifted = lifter.lift(lifter.root);
   const integrated = states.slice(0, flow.increments.length - 1);
   if (flow.implicit && lifter.kinks.length)
@@ -52,14 +52,14 @@ export function integrateCost(
     const weight = flow.tableau.b[index % flow.tableau.b.length];
     if (weight === 0) return graph.zero;
     const place = pairs([...integrated, flow.fraction], [...point.states, point.fraction]);
-    lifter.kinks.forEach(({ size, isNorm }, i) => {
+    lifter.kinks.forEach(({ size, role }, i) => {
       const pieces = piecesAt[i](place);
-      const key = pieces.map(({ id }) => id).join();
+      const key = [role, ...pieces.map(({ id }) => id)].join();
       const own = graph.input();
       const kink = kinks.get(key) ?? {
         size: own,
-        pieces: isNorm ? template(graph, pieces)([[size, own]]) : pieces,
-        isNorm,
+        pieces: role === "norm" ? template(graph, pieces)([[size, own]]) : pieces,
+        role,
       };
       kinks.set(key, kink);
       place.push([size, kink.size]);

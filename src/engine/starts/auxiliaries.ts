@@ -26,12 +26,14 @@ export function withAuxiliaryScales(
     const { rows, columns, values } = records.matrix(stage, "jacobian");
     values.forEach((value, i) => {
       const row: Row | undefined = kind.rows[rows[i] - kind.nextColumns.length];
-      if (!row || kind.columns[columns[i]].role === "auxiliary") return;
+      const source = kind.columns[columns[i]];
+      if (!row || row.relief.some(({ column }) => column === source)) return;
+      const scale = (source.role === "auxiliary" ? sizes.get(unknowns[columns[i]]) : known[unknowns[columns[i]]]) ?? 0;
       for (const { column } of row.relief) {
         const group = unknowns[kind.columns.indexOf(column)];
         sizes.set(
           group,
-          Math.max(sizes.get(group) ?? 0, (row.role === "norm" ? 1 : Math.abs(value)) * known[unknowns[columns[i]]]),
+          Math.max(sizes.get(group) ?? 0, (row.role === "norm" ? 1 : Math.abs(value)) * scale),
         );
       }
     });
@@ -55,15 +57,13 @@ export function relieveRows(program: StagedProgram, staging: Staging): void {
   for (let round = 0; round < ROUNDS && hasRelief(staging); round++) {
     staging.forEach((stage, { rows, columns }) => {
       const raises = new Map<number, number>();
-      rows.forEach(({ relief, role }, row) => {
+      rows.forEach(({ relief, role, equality }, row) => {
         for (const { column, sign } of relief) {
           const j = columns.indexOf(column);
           const [size, short] = [records.get(stage, "point", j), shortfall(records, stage, row, sign)];
           // The row of a norm is size − norm² / size.
-          raises.set(
-            j,
-            Math.max(raises.get(j) ?? 0, role === "norm" && short > 0 ? Math.sqrt(size * (size + short)) : short),
-          );
+          const raise = role === "norm" && short > 0 ? Math.sqrt(size * (size + short)) : short;
+          raises.set(j, role === "kink" && equality ? short : Math.max(raises.get(j) ?? 0, raise));
         }
       });
       for (const [j, raise] of raises) records.set(stage, "point", j, records.get(stage, "point", j) + raise);

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { times } from "../../support/random.mjs";
 import { expectNear, expectOptimum, expectSolution, glide, hop, TO_ONE } from "./support.mjs";
 
-const { abs, max, min } = Math;
+const { abs, hypot, max, min } = Math;
 
 /** Two coordinates that end as near as they can to (3, 0.5); the cost is the squared miss. */
 const plane = {
@@ -86,6 +86,35 @@ describe("an optimum on a kink", () => {
     const { status, values } = await minimize({ variables: { centre: {} }, objective });
     expect(status).toBe("optimal");
     expectNear(values.centre, 7);
+  });
+});
+
+describe("a distance that is zero at the optimum", () => {
+  const miss = ({ x }) => hypot(x[0] - 3, x[1] - 4);
+  const flat = { ...plane, stages: 4, finalCost: undefined };
+  const effort = ({ u }) => 0.01 * (u[0] ** 2 + u[1] ** 2);
+
+  test.each([
+    ["at the end", { runningCost: effort, finalCost: miss }, 0.25],
+    ["at the start", { states: { x: { final: [0, 0] } }, runningCost: effort, initialCost: miss }, 0.25],
+    ["along the way", { runningCost: ({ x, u, t }) => 9 * hypot(x[0] - 3 * t, x[1] - 4 * t) + effort({ u }) }, 0.25],
+  ])("%s", async (_, changes, objective) => {
+    await expectOptimum(glide({ ...flat, ...changes }), { objective });
+  });
+
+  test("in discrete time", async () => {
+    const step = ({ x, u }) => ({ x: [x[0] + u[0], x[1] + u[1]] });
+    await expectOptimum(hop({ ...flat, step, runningCost: (now) => miss(now) + effort(now) }), { objective: 5.25 });
+  });
+
+  test("under a fixed weight of either sign, or none", async () => {
+    const finalCost = (now) => now.weight * miss(now);
+    const solver = await compile(glide({ ...flat, parameters: { weight: 1 }, runningCost: effort, finalCost }));
+    // Moving d toward the target costs d²/100 + weight·(5 − d).
+    for (const weight of [1, 0.04, 0, -0.02]) {
+      const objective = weight > 0.1 ? 0.25 : 5 * weight - 25 * weight ** 2;
+      expectSolution(solver.solve({ parameters: { weight } }), { objective });
+    }
   });
 });
 
