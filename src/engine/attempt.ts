@@ -7,6 +7,7 @@ import type { Conditions } from "./conditions.ts";
 import type { Engine } from "./engine.ts";
 import { limitsOf, type SolveOptions } from "./options.ts";
 import { overridden } from "./overrides.ts";
+import { type Round, relaxedRounds, type Steps } from "./relaxed-kinks.ts";
 import { FIRST_BARRIER } from "./starts/cold-start.ts";
 import { writeSnapshot, writeWarmStart } from "./starts/warm-start.ts";
 import { messageOf, skipWarnings, violationOf } from "./verdicts/diagnosis.ts";
@@ -18,7 +19,7 @@ const [SECOND_BARRIER, MOST_SECOND_ITERATIONS] = [1e-3, 100];
 /** Written out field by field: a spread would give each snapshot a new shape, and V8 would compile its readers again. */
 export function snapshotOf(
   { program: { records }, staging, scaling, scaledColumns }: Engine,
-  { data, firstStage, pins, grids, startTime, elapsed }: Conditions,
+  { data, firstStage, pins, grids, startTime, elapsed, relaxation }: Conditions,
   barrier: number,
 ): Snapshot {
   const byField = <T>(make: (field: SnapshotField) => T) =>
@@ -30,6 +31,7 @@ export function snapshotOf(
     grids,
     startTime,
     elapsed,
+    relaxation,
     staging,
     vectors: byField((field) => records.read(field)),
     offsets: byField((field) => records.offsets(field)),
@@ -41,10 +43,17 @@ export function snapshotOf(
 }
 
 /** The solve as a series of jobs, so that they can run on any thread. */
-export function* solveSteps(engine: Engine, options: SolveOptions): Generator<Job, [Outcome, Snapshot], JobResult> {
+export function solveSteps(engine: Engine, options: SolveOptions, mayRelax = true): Steps {
   const began = performance.now();
-  const { program, scaling } = engine;
   const conditions = overridden(engine.code.form, engine.modelConditions, options);
+  engine.program.resetCounts();
+  return relaxedRounds(engine, { conditions, options, spent: 0 }, mayRelax, (round) =>
+    roundSteps(engine, round, began),
+  );
+}
+
+function* roundSteps(engine: Engine, { conditions, options, spent: spentBefore }: Round, began: number): Steps {
+  const { program, scaling } = engine;
   const { tolerance, maxIterations, timeLimitMs } = limitsOf(options);
   let firstScales: readonly number[] = [];
   const job = (beginning: Beginning, iterations: number, mostIterations: number): Job => {
@@ -58,14 +67,13 @@ export function* solveSteps(engine: Engine, options: SolveOptions): Generator<Jo
       elapsedMs: performance.now() - began,
     };
   };
-  program.resetCounts();
   engine.impose(conditions);
 
   const barrier = options.warmStart && writeWarmStart(engine, conditions, options.warmStart);
   const warm = barrier
-    ? yield job({ barrier, isWarm: true }, 0, Math.min(maxIterations, MOST_WARM_ITERATIONS))
+    ? yield job({ barrier, isWarm: true }, spentBefore, Math.min(maxIterations, spentBefore + MOST_WARM_ITERATIONS))
     : undefined;
-  const spent = warm?.iterations ?? 0;
+  const spent = warm?.iterations ?? spentBefore;
   let result: JobResult;
   if (warm && (warm.status === "optimal" || warm.status === "time-limit" || warm.wasStopped || spent >= maxIterations))
     result = warm;
@@ -112,8 +120,8 @@ export function* solveSteps(engine: Engine, options: SolveOptions): Generator<Jo
 }
 
 /** A whole solve on the caller's thread. */
-export function attempt(engine: Engine, options: SolveOptions): [Outcome, Snapshot] {
-  const steps = solveSteps(engine, options);
+export function attempt(engine: Engine, options: SolveOptions, mayRelax = true): [Outcome, Snapshot] {
+  const steps = solveSteps(engine, options, mayRelax);
   let step = steps.next();
   while (!step.done) step = steps.next(runJob(engine.program, engine.scaling, step.value, options.onIteration));
   return step.value;

@@ -4,6 +4,7 @@ import { interpreter } from "../compiler/graph/walk.ts";
 import {
   type Column,
   STAGE_INDEX,
+  STAGE_RELAXATION,
   STAGE_START,
   STAGE_WIDTH,
   type StageKind,
@@ -76,7 +77,7 @@ function lessElapsed({ columns, functions }: StageKind, limits: number[], elapse
 export function writeConditions(
   program: StagedProgram,
   staging: Staging,
-  { data, firstStage, pins, grids, elapsed }: Conditions,
+  { data, firstStage, pins, grids, elapsed, relaxation }: Conditions,
 ): number[] {
   const { records, plan } = program;
   const { form } = staging;
@@ -100,6 +101,8 @@ export function writeConditions(
     records.set(stage, "stageData", STAGE_INDEX, node);
     records.set(stage, "stageData", STAGE_START, grid[node]);
     records.set(stage, "stageData", STAGE_WIDTH, node < last ? grid[node + 1] - grid[node] : 0);
+    for (let i = STAGE_RELAXATION; i < kind.functions.stageData.length; i++)
+      records.set(stage, "stageData", i, relaxation?.[stage][i - STAGE_RELAXATION] ?? 0);
     // A pinned value may lie on its bound, where a barrier could not reach it.
     if (node > 0 && node < last - 1) return;
     release(stage, kind, (variable) => {

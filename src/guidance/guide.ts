@@ -67,7 +67,7 @@ export class RepeatedSolution implements Guide {
     private readonly options: GuidanceOptions,
   ) {
     const { form } = engine.staging;
-    const [outcome, snapshot] = attempt(engine, { ...options, maxIterations: undefined, timeLimitMs: Infinity });
+    const [outcome, snapshot] = attempt(engine, { ...options, maxIterations: undefined, timeLimitMs: Infinity }, false);
     this.good = this.latest = new Plan(snapshot, () => outcome, snapshot.vectors.multipliers);
     this.needsCentering = outcome.status !== "optimal";
     this.nominal = this.good.solution;

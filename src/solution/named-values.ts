@@ -1,6 +1,7 @@
 /** From the iterate's flat vectors to the user's names. */
 
 import type { Column } from "../compiler/transcribe/form.ts";
+import { nodeTime } from "../compiler/transcribe/stage-time.ts";
 import { type CheckedPhase, nodeVariables, type Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { isList, isRecord } from "../model/fields.ts";
@@ -82,7 +83,7 @@ export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Va
     const { phases } = snapshot.staging.form;
     const phase = phases[span.phase].phase as CheckedPhase;
     const time: number[] = [];
-    for (let node = 0; node < grid.length; node++) time.push(start + duration * grid[node]);
+    for (let node = 0; node < grid.length; node++) time.push(nodeTime(start, duration * grid[node]));
     const units = Object.fromEntries(nodeVariables(phase).flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
     const solved: PhaseSolution = { name: phase.name, time, duration, values: variableSeries(snapshot, span), units };
     if (phase.parent !== phases[span.phase - 1]?.phase) solved.after = phase.parent?.name ?? null;

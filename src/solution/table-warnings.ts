@@ -53,6 +53,7 @@ export function tableWarnings(snapshot: Snapshot): string[] {
     if (!uses.length) return;
     const grid = snapshot.grids[kind.phase];
     const clock = kind.functions.stageData.length ? [node, grid[node], (grid[node + 1] ?? 1) - grid[node]] : [];
+    while (clock.length < kind.functions.stageData.length) clock.push(0);
     const unknowns = kind.columns.map((_, j) => entryOf(snapshot, "point", stage, j));
     const places = [[...unknowns, ...clock, 0, ...data]];
     // The rates are evaluated at the last node too, by the last stage.

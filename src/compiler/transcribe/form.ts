@@ -36,6 +36,8 @@ export interface Column {
   /** The column that an increment, or a held, entering or carried value, belongs to. They share its scale. */
   source?: Column;
   origin?: Origin;
+  /** Of an auxiliary that may stand for a kink in the dynamics: the stage's datum that says whether it does. */
+  relaxedBy?: Node;
 }
 
 /** Where a carried value is taken up, and which of that phase's inputs it is. */
@@ -111,7 +113,7 @@ export interface Transcription {
   fixedParameters: Map<Parameter, number>;
 }
 
-/** Each stage's data: its index k, and its start and width as shares of the phase. */
-export const [STAGE_INDEX, STAGE_START, STAGE_WIDTH] = [0, 1, 2];
+/** Each stage's data: its index k, and its start and width as shares of the phase. Any others relax kinks. */
+export const [STAGE_INDEX, STAGE_START, STAGE_WIDTH, STAGE_RELAXATION] = [0, 1, 2, 3];
 
 export const UNBOUNDED = { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY } as const;

@@ -13,7 +13,7 @@ export interface Kink {
   pieces: Node[];
   /**
    * The size of a norm is positive, and its one piece is norm² / size, which is smooth where the norm is not.
-   * An entry of a norm equals its one piece.
+   * An entry, such as one of a norm, equals its one piece.
    */
   role?: "norm" | "entry";
 }
@@ -53,6 +53,16 @@ function entriesOf(sum: Node): Node[] | undefined {
   }
   return [...entries];
 }
+
+/** An expression with its lower limit, if it has one. */
+export interface Floor {
+  node: Node;
+  min?: Node;
+}
+
+/** As a throttle's lower limit keeps the thrust. Such a norm is smooth wherever it is allowed. */
+export const isKeptFromZero = (norm: Node, floors: readonly Floor[]): boolean =>
+  floors.some(({ node, min }) => (node === norm || node === norm.args[0]) && min && !(min.value <= 0));
 
 /**
  * The unknowns that lift √squares, its size last. Near the tip the direction is entry / size, so an entry such as

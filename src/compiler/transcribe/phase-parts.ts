@@ -4,6 +4,7 @@ import { inputsOf } from "../graph/walk.ts";
 import type { Column, End } from "./form.ts";
 import { joined, type Part, type RowFacts, RowMaker } from "./rows.ts";
 import { isClamped } from "./stage-kind.ts";
+import { mayJumpWith } from "./stage-time.ts";
 import type { TracedPhase } from "./traced-phase.ts";
 
 export const nodesIn = ({ rows, costs }: Part): Node[] => [...rows, ...costs].map(({ node }) => node);
@@ -24,6 +25,10 @@ export class PhaseParts {
   readonly heldAtEnd: Column[];
   /** Every input that the phase's functions read. */
   readonly reads: Set<Node>;
+  /** Whether any of them may jump as the time passes. */
+  readonly jumpsWithTime: boolean;
+  /** Whether a state has a limit or a price, here or perhaps in a later phase. */
+  readonly matters: (state: Column) => boolean;
 
   /**
    * `unknowns` are the free parameters and duration. `pinsAtStart` are the columns whose `initial` needs a row.
@@ -75,14 +80,21 @@ export class PhaseParts {
     const atEnd = [...nodesIn(this.last), ...[...traced.handover.values()].flat(), ...linked.final];
     const readAtEnd = inputsOf(atEnd);
     this.heldAtEnd = traced.controls.filter(({ role, node }) => role === "control" && readAtEnd.has(node));
-    this.reads = inputsOf([
+    const judged = [
       ...atEnd,
       ...nodesIn(this.first),
       ...nodesIn(this.path),
-      ...traced.rates,
       traced.runningCost,
       ...traced.integrals.map(({ integrand }) => integrand),
       ...linked.initial,
-    ]);
+    ];
+    const isJudged = inputsOf(judged);
+    this.reads = new Set([...isJudged, ...inputsOf(traced.rates)]);
+    this.jumpsWithTime = this.reads.has(traced.t) && mayJumpWith(traced.t, [...judged, ...traced.rates]);
+    this.matters = ({ node, min, max, variable }) =>
+      isJudged.has(node) ||
+      min > -Infinity ||
+      max < Infinity ||
+      traced.children.some(({ states }) => states.some(({ name }) => name === variable?.name));
   }
 }

@@ -7,9 +7,11 @@ import { type Step, withIntegrals } from "./integrals.ts";
 import type { Joints } from "./joints.ts";
 import { nodesIn, type PhaseParts, withNodes } from "./phase-parts.ts";
 import { rateLimits } from "./rate-limits.ts";
+import { withRelaxedRates } from "./relaxed-rates.ts";
 import { joined, type Part, type RowFacts, RowMaker } from "./rows.ts";
 import { integrateCost } from "./running-cost.ts";
 import { type KindParts, stageKind } from "./stage-kind.ts";
+import { timeAtNode, timeInStage } from "./stage-time.ts";
 import { TABLEAUS } from "./tableaus.ts";
 import type { TracedPhase } from "./traced-phase.ts";
 
@@ -28,7 +30,7 @@ export class PhaseStages {
   private readonly increments: Column[];
   /** Runs from 0 to 1 over a stage. */
   private readonly fraction: Node;
-  private readonly step: ReturnType<typeof withIntegrals>;
+  private readonly step: Step & { columns: Column[]; stageData: Node[] };
 
   constructor(
     private readonly graph: Graph,
@@ -56,7 +58,15 @@ export class PhaseStages {
       ...[...parts.heldAtEnd, ...this.constants].map(({ node }) => node),
     ];
     const { flow, next, part } = this.step;
-    const common = { ...this.common(), nextColumns: this.states, controls, flow, next: [...next, ...carried] };
+    const stageData = [...clock.stageData, ...this.step.stageData];
+    const common = {
+      ...this.common(),
+      stageData,
+      nextColumns: this.states,
+      controls,
+      flow,
+      next: [...next, ...carried],
+    };
     const rates = rateLimits(graph, parts.maker, increments, () =>
       graph.mul(clock.duration, clock.stageData[STAGE_WIDTH]),
     );
@@ -107,11 +117,13 @@ export class PhaseStages {
     return joints.entrance(column);
   }
 
-  private fullStep(): ReturnType<typeof withIntegrals> {
+  private fullStep(): PhaseStages["step"] {
     const { graph, traced, parts } = this;
     const stepWith = (traced.phase.functions.step ? this.discreteStep : this.continuousStep).bind(this);
     const step = stepWith(traced.runningCost, "runningCost", parts.facts);
-    return withIntegrals(graph, parts.facts, step, traced.integrals, stepWith);
+    const { columns, ...integrated } = withIntegrals(graph, parts.facts, step, traced.integrals, stepWith);
+    const context = { states: traced.states, matters: parts.matters, pathRows: parts.path.rows };
+    return { columns, ...withRelaxedRates(graph, parts.facts, integrated, context) };
   }
 
   private discreteStep(runningCost: Node, field: string, facts: RowFacts): Step {
@@ -163,8 +175,11 @@ export class PhaseStages {
   private at(fraction: Node): [Node, Node][] {
     const { graph, traced } = this;
     const { start, duration, stageData } = this.clock;
-    const progress = graph.add(stageData[STAGE_START], graph.mul(fraction, stageData[STAGE_WIDTH]));
-    return pairs([traced.t, traced.k], [graph.add(start, graph.mul(duration, progress)), stageData[STAGE_INDEX]]);
+    const elapsed = graph.mul(duration, graph.add(stageData[STAGE_START], graph.mul(fraction, stageData[STAGE_WIDTH])));
+    let time = graph.add(start, elapsed);
+    if (this.parts.jumpsWithTime && fraction !== graph.zero) time = timeInStage(graph, start, elapsed, fraction);
+    else if (this.parts.jumpsWithTime && !this.parts.facts.varies(traced.t)) time = timeAtNode(graph, start, elapsed);
+    return pairs([traced.t, traced.k], [time, stageData[STAGE_INDEX]]);
   }
 
   private substituted(part: Part, place: [Node, Node][]): Part {

@@ -6,9 +6,9 @@ import { checkFields, isList, isRecord, member, shown } from "../../model/fields
 import { NO_LIMIT } from "../../model/limits.ts";
 import { type Graph, isConstant, type Node } from "../graph/graph.ts";
 import { Lookup } from "../graph/lookup.ts";
-import { inputsOf, reachable } from "../graph/walk.ts";
+import { inputsOf, reachable, template } from "../graph/walk.ts";
 import { type Column, type Row, UNBOUNDED } from "./form.ts";
-import { type InputFacts, type Kink, KinkLifter, piecesOf } from "./kinks.ts";
+import { type Floor, type InputFacts, isKeptFromZero, type Kink, KinkLifter, piecesOf } from "./kinks.ts";
 import { entriesIn, recordOf } from "./results.ts";
 
 /** Something that a stage can contain. */
@@ -26,6 +26,8 @@ export const joined = (parts: readonly Part[]): Part => ({
 
 export interface RowFacts extends InputFacts {
   isFixedParameter(input: Node): boolean;
+  /** A held control, or a free parameter or duration: what no pin at a node fixes. */
+  isChosen(input: Node): boolean;
 }
 
 /** One scalar of a constraint, as the user wrote it. */
@@ -102,11 +104,11 @@ export class RowMaker {
         `${where} returns a bare ${record.relation}(…). Give it a name: { limit: ${record.relation}(…) }.`,
       );
     }
-    return Object.entries(record).flatMap(([name, constraint]) =>
-      constraint === undefined
-        ? []
-        : this.requirements(member(where, name), field, name, constraint).map((each) => this.part(each)),
+    const all = Object.entries(record).flatMap(([name, constraint]) =>
+      constraint === undefined ? [] : this.requirements(member(where, name), field, name, constraint),
     );
+    const floors = all.map(({ value, min }) => ({ node: value, min }));
+    return all.map((each) => this.part(each, floors));
   }
 
   private requirements(where: string, field: string, name: string, given: unknown): Requirement[] {
@@ -159,7 +161,7 @@ export class RowMaker {
     return weight;
   }
 
-  private part({ label, field, value, min, max, soft }: Requirement): Part {
+  private part({ label, field, value, min, max, soft }: Requirement, floors: readonly Floor[]): Part {
     const { graph, facts } = this;
     const inputs = [...inputsOf([value, min ?? value, max ?? value])];
     const base = {
@@ -200,7 +202,7 @@ export class RowMaker {
     if (!isFixed(max)) sides.push({ node: this.excess(value, max as Node, 1), max: graph.zero });
     const fixed = { min: isFixed(min) ? min : undefined, max: isFixed(max) ? max : undefined };
     if (fixed.min || fixed.max) sides.push({ node: value, ...fixed });
-    const parts = sides.map((side) => this.smoothed({ ...base, relief, ...side }, eased));
+    const parts = sides.map((side) => this.smoothed({ ...base, relief, ...side }, eased, floors));
     return joined([own, ...parts]);
   }
 
@@ -216,20 +218,27 @@ export class RowMaker {
    * max(a, b) ≤ c becomes two rows. Kinks deeper down are lifted, but a row with an auxiliary control cannot be
    * skipped at the first node. So a row that reads no held control becomes one for each of its pieces, if they are few.
    */
-  private smoothed(row: Row, eased: (node: Node) => Node): Part {
+  private smoothed(row: Row, eased: (node: Node) => Node, floors: readonly Floor[]): Part {
     const { graph, facts } = this;
     if (row.min && row.max) {
       const sides = joined(
-        [{ min: undefined }, { max: undefined }].map((side) => this.smoothed({ ...row, ...side }, eased)),
+        [{ min: undefined }, { max: undefined }].map((side) => this.smoothed({ ...row, ...side }, eased, floors)),
       );
       return sides.rows.length > 2 ? sides : { rows: [{ ...row, node: eased(row.node) }], auxiliaries: [], costs: [] };
     }
     const sign = row.max ? 1 : -1;
-    const lifter = new KinkLifter(graph, facts, row.node, () => false);
+    const isNeverSkipped = row.field === "finalConstraints" || row.reads.some(facts.isChosen);
+    // The tip of a norm is on the limit only in a cone, whose other side moves.
+    const isCone = (norm: Node): boolean =>
+      isNeverSkipped &&
+      !isKeptFromZero(norm, floors) &&
+      [...inputsOf(template(graph, [row.node])([[norm, graph.zero]]))].some(facts.varies);
+    const lifter = new KinkLifter(graph, facts, row.node, isCone);
     const lifted = lifter
       .branches(lifter.root, sign)
       .map(([branch, side]) => lifter.lift(branch, graph.constant(side)));
-    const pieces = row.reads.some(facts.isHeldControl) ? undefined : piecesOf(graph, lifted, lifter.kinks);
+    const keepsAuxiliaries = row.reads.some(facts.isHeldControl) || lifter.kinks.some(({ role }) => role);
+    const pieces = keepsAuxiliaries ? undefined : piecesOf(graph, lifted, lifter.kinks);
     const kinks = pieces ? [] : lifter.kinks;
     const reads = [...row.reads, ...kinks.map(({ size }) => size)];
     const rows = (pieces ?? lifted).map((excess) => ({ ...row, reads, node: eased(graph.mul(sign, excess)) }));

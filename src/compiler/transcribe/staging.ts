@@ -19,6 +19,8 @@ export interface Conditions {
   /** The time at the first stage, and how much of its phase had passed by then. */
   startTime: number;
   elapsed: number;
+  /** By stage, the data that relax the kinks of its dynamics. Without them the dynamics are exact. */
+  relaxation?: readonly (readonly number[])[];
 }
 
 /** A phase of n stages takes n + 1 places: its last node is a stage too. */

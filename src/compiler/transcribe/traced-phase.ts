@@ -67,7 +67,7 @@ export class TracedPhase {
   constructor(
     private readonly tracer: ModelTracer,
     readonly phase: CheckedPhase,
-    children: readonly CheckedPhase[],
+    readonly children: readonly CheckedPhase[],
     context: { guesses: Map<Variable, Guess>; parameters: Map<Parameter, Node[]>; start: number },
   ) {
     const { graph } = tracer;

@@ -39,6 +39,7 @@ function factsOf(
     // Bounds on states hold only at the nodes, so they say nothing of the sign in between.
     sign: (input) => (positive.includes(input) ? 1 : byNode.has(input) ? signOf(byNode.get(input) as Column) : 0),
     isFixedParameter: (input) => fixed.has(input),
+    isChosen: (input) => byNode.has(input) && byNode.get(input)?.role !== "linear",
     isHeldControl: (input) => byNode.get(input)?.role === "control",
   };
 }

@@ -31,10 +31,7 @@ export function withAuxiliaryScales(
       const scale = (source.role === "auxiliary" ? sizes.get(unknowns[columns[i]]) : known[unknowns[columns[i]]]) ?? 0;
       for (const { column } of row.relief) {
         const group = unknowns[kind.columns.indexOf(column)];
-        sizes.set(
-          group,
-          Math.max(sizes.get(group) ?? 0, (row.role === "norm" ? 1 : Math.abs(value)) * scale),
-        );
+        sizes.set(group, Math.max(sizes.get(group) ?? 0, (row.role === "norm" ? 1 : Math.abs(value)) * scale));
       }
     });
   });

@@ -1,5 +1,6 @@
 /** One phase of a solution, between its nodes: by the phase's own Runge–Kutta steps, or by the adaptive integrator. */
 
+import { insideStage } from "../../compiler/transcribe/stage-time.ts";
 import { TABLEAUS } from "../../compiler/transcribe/tableaus.ts";
 import { type CheckedPhase, type Entry, nodeVariables, type Variable } from "../../model/checked.ts";
 import type { PhaseSolution } from "../types.ts";
@@ -76,7 +77,12 @@ export class FlownPhase extends FlatPhase {
 
   ratesIn(stage: number): Rates {
     const controls = this.controlsIn(stage);
-    return (t, x) => this.rates(t, this.indexOf(stage), x, controls(t));
+    return (t, x) => this.rates(this.timeIn(stage, t), this.indexOf(stage), x, controls(t));
+  }
+
+  /** The time that the model's functions see within a stage. */
+  timeIn(stage: number, t: number): number {
+    return this.isDiscrete ? t : insideStage(t, this.time[0], this.time[stage], this.time[stage + 1]);
   }
 
   /**

@@ -95,7 +95,7 @@ export class Pilot {
       to: reached,
       end: x.slice(0, start.length),
       times: [...times.filter((t) => t < reached), reached],
-      recordAt: (t) => phase.record(t, phase.indexOf(stage), path(t), controls(t)),
+      recordAt: (t) => phase.record(Math.min(t, phase.timeIn(stage, t)), phase.indexOf(stage), path(t), controls(t)),
     };
   }
 }
