@@ -14,11 +14,11 @@ export function campaignCsv(result: CampaignResult): string {
   const { runs } = result;
   const columns = [...inputTable(runs), ...valueTable(runs)];
   const head = ["run", "status", ...columns.map(([name]) => headingOf(name, unitOf(result, name))), "message"];
-  const rows = runs.map(({ index, status, message }, i) => [
+  const rows = runs.map(({ index, status, message, warnings = [] }, i) => [
     index,
     status,
     ...columns.map(([, cells]) => cells[i]),
-    message,
+    [message ?? [], warnings].flat().join(" "),
   ]);
   return csvText([head, ...rows]);
 }
@@ -34,6 +34,11 @@ export function statisticsTable(result: CampaignResult): Table {
     head: ["result", "unit", "mean", "deviation", "min", "1%", "median", "99%", "max"],
     rows,
   };
+}
+
+export function warningTable({ runs }: CampaignResult): Table {
+  const rows = runs.flatMap(({ index, status, warnings }) => (warnings ? [[index, status, warnings.join(" ")]] : []));
+  return { kind: "table", head: ["run", "status", "warnings"], rows };
 }
 
 export function failureTable({ runs }: CampaignResult): Table {

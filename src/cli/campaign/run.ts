@@ -1,7 +1,8 @@
 /** `apsis campaign`: run, print and write. */
+import { existsSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { writeAtomically } from "../../host/atomic-write.ts";
-import { campaignCsv, failureTable, statisticsTable } from "../../report/campaign-tables.ts";
+import { campaignCsv, failureTable, statisticsTable, warningTable } from "../../report/campaign-tables.ts";
 import { countsText } from "../../report/flight-tables.ts";
 import { readable, readableTime } from "../../report/numbers.ts";
 import { conduct } from "../../studies/campaign/coordinator.ts";
@@ -20,8 +21,12 @@ const MOST_FAILURES = 5;
 const DIGITS = 5;
 
 /** A changed campaign gets a new file by itself, and an unchanged one finds its old one. */
-const defaultResults = (path: string, { fingerprint, seed }: Description): string =>
-  `${basename(path, extname(path))}.${fingerprint.slice(0, 8)}-${seed}.jsonl`;
+function defaultResults(path: string, { fingerprint, formerFingerprint, seed }: Description): string {
+  const names = [fingerprint, formerFingerprint].map(
+    (each) => `${basename(path, extname(path))}.${each.slice(0, 8)}-${seed}.jsonl`,
+  );
+  return names.find((name) => existsSync(name)) ?? names[0];
+}
 
 function printStatistics(result: CampaignResult): void {
   const { head, rows } = statisticsTable(result);
@@ -40,9 +45,13 @@ function printCampaign(result: CampaignResult, elapsedMs: number): void {
   const failures = failureTable(result).rows;
   for (const [index, status, message] of failures.slice(0, MOST_FAILURES)) print(`Run ${index}, ${status}: ${message}`);
   if (failures.length > MOST_FAILURES) print(`and ${failures.length - MOST_FAILURES} more that failed`);
+  const warnings = warningTable(result).rows;
+  for (const [index, , text] of warnings.slice(0, MOST_FAILURES)) print(`Run ${index}, warning: ${text}`);
+  if (warnings.length > MOST_FAILURES) print(`and ${warnings.length - MOST_FAILURES} more with warnings`);
+  const warned = warnings.length > 0 ? `; ${warnings.length} with warnings` : "";
   const earlier = resumed > 0 ? `, ${resumed} of them from before` : "";
-  const summary = `${runs.length} of ${total} runs in ${readableTime(elapsedMs)}${earlier}: ${countsText(statuses) || "none"}.`;
-  print(styled(runs.length === total && failures.length === 0 ? "green" : "red", summary));
+  const summary = `${runs.length} of ${total} runs in ${readableTime(elapsedMs)}${earlier}: ${countsText(statuses) || "none"}${warned}.`;
+  print(styled(runs.length === total && failures.length === 0 ? (warned ? "yellow" : "green") : "red", summary));
 }
 
 export async function runCampaign(path: string, flags: CampaignFlags): Promise<void> {

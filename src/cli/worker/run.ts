@@ -4,6 +4,7 @@ import { checkCount } from "../../model/fields.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { allowedCores } from "../../processors/cores.ts";
 import { counted } from "../../solution/wording.ts";
+import { editionOf } from "../../studies/campaign/queue/protocol.ts";
 import { serveQueue } from "../../studies/campaign/queue/serve.ts";
 import { stopSignal } from "../stop-signal.ts";
 import { ProgressLine, print, warn } from "../terminal.ts";
@@ -17,8 +18,8 @@ export async function runWorker(path: string, { queue, workers = allowedCores() 
     queue,
     workers,
     signal: stopSignal(),
-    onReady: ({ name, fingerprint }, server) =>
-      print(`Serving "${name}" (${fingerprint}) on ${counted(workers, "thread")}, from ${server}.`),
+    onReady: (own, server) =>
+      print(`Serving "${own.name}" (${editionOf(own)}) on ${counted(workers, "thread")}, from ${server}.`),
     onRun() {
       made++;
       line.update(() => `${counted(made, "run")} made`);

@@ -36,7 +36,7 @@ export async function conduct(file: string, options: ConductOptions): Promise<Ca
     const declared = await startAll(threads, file);
     const { runs = declared.runs, seed = declared.seed, timeoutMs = declared.timeoutMs } = options;
     const description = { ...declared, runs, seed, timeoutMs };
-    ledger = new Ledger(description, options.resultsFor(description), options.onProgress);
+    ledger = new Ledger(description, options.resultsFor(description), options);
     ledger.announce();
     if (signal?.aborted || ledger.isComplete) return ledger.result();
     if (redis) {

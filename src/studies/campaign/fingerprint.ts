@@ -1,83 +1,77 @@
-/** Tells whether two machines have the same campaign, wherever its files lie on each. */
+/** Tells whether two campaigns are the same, wherever their files lie. spec/campaign-format.md defines it. */
 import { createHash } from "node:crypto";
-import fs from "node:fs";
-import { createRequire, syncBuiltinESMExports } from "node:module";
-import { dirname, resolve, sep } from "node:path";
-import { fileURLToPath } from "node:url";
-import { packageFile } from "../../host/own-package.ts";
-
-const require = createRequire(import.meta.url);
-
-const READERS = [
-  [fs, ["readFileSync", "readFile", "openSync", "open", "createReadStream"]],
-  [fs.promises, ["readFile", "open"]],
-] as const;
-
-/** Node reads these to load code, at moments that depend on what has been loaded already. */
-const INSTALLED_CODE = /[\\/]node_modules[\\/].*\.([cm]?js|node)$|[\\/]package\.json$/;
-
-/** Runs `work`, and notes the files that this thread opens meanwhile. It is meant for a thread that does nothing else. */
-export async function withFilesRead<Result>(work: () => Promise<Result>): Promise<[Result, string[]]> {
-  const paths = new Set<string>();
-  const restorers = READERS.flatMap(([owner, names]) =>
-    names.map((name) => {
-      const original = Reflect.get(owner, name) as (...args: unknown[]) => unknown;
-      const noting = (path: unknown, ...rest: unknown[]): unknown => {
-        const isForWriting = name.startsWith("open") && typeof rest[0] === "string" && !rest[0].startsWith("r");
-        const file = path instanceof URL && path.protocol === "file:" ? fileURLToPath(path) : path;
-        if (typeof file === "string" && !isForWriting) paths.add(resolve(file));
-        return original(path, ...rest);
-      };
-      Reflect.set(owner, name, noting);
-      return () => Reflect.set(owner, name, original);
-    }),
-  );
-  syncBuiltinESMExports();
-  try {
-    const result = await work();
-    const ownCode = packageFile("dist") + sep;
-    return [result, [...paths].filter((path) => !INSTALLED_CODE.test(path) && !path.startsWith(ownCode))];
-  } finally {
-    for (const restore of restorers) restore();
-    syncBuiltinESMExports();
-  }
-}
-
-/** A file and all that it imports, except installed packages. */
-async function sourcesOf(file: string): Promise<string[]> {
-  const { build, stop } = require("esbuild") as typeof import("esbuild");
-  const folder = dirname(file);
-  const { metafile } = await build({
-    entryPoints: [file],
-    absWorkingDir: folder,
-    bundle: true,
-    packages: "external",
-    external: ["apsis", "*.node"],
-    platform: "node",
-    format: "esm",
-    write: false,
-    metafile: true,
-    logLevel: "silent",
-  });
-  // Or each thread would keep a process of its own for the whole campaign.
-  await stop();
-  // An import attribute is listed after the file's name.
-  return Object.keys(metafile.inputs).map((path) => resolve(folder, path.replace(/ with \{.*\}$/, "")));
-}
-
-const sha256 = (content: string): string => createHash("sha256").update(content, "latin1").digest("hex");
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, sep } from "node:path";
+import { isPhase, isProblem, PHASE, PROBLEM_FIELDS } from "../../model/brands.ts";
+import type { CheckedProblem } from "../../model/checked.ts";
+import { isRecord } from "../../model/fields.ts";
+import { FORMAT as SOLUTION_FORMAT } from "../../solution/stored-form.ts";
+import { checkedFlight } from "../flight/declare.ts";
+import type { CheckedCampaign } from "./declare.ts";
+import { sourcesOf } from "./input-files.ts";
+import type { Description } from "./types.ts";
 
 /** Git may check a text out with either line ending. */
-const digestOf = (path: string): string => sha256(fs.readFileSync(path, "latin1").replaceAll("\r\n", "\n"));
+const digestOf = (path: string): string =>
+  createHash("sha256").update(readFileSync(path, "latin1").replaceAll("\r\n", "\n"), "latin1").digest("hex");
 
-/**
- * Of the package's version, the contents of the file, its imports and its `data`, and the `declared` numbers, which
- * may have come from elsewhere, such as the environment.
- */
-export async function fingerprintOf(file: string, data: readonly string[], declared: unknown): Promise<string> {
-  const paths = [...(await sourcesOf(fs.realpathSync(file))), ...data];
-  const digests = paths.filter((path) => fs.existsSync(path) && fs.statSync(path).isFile()).map(digestOf);
-  const { version } = require("apsis/package.json");
-  const summary = JSON.stringify([version, [...new Set(digests)].sort(), declared]);
-  return createHash("sha256").update(summary).digest("hex").slice(0, 32);
+const hashOf = (summary: string): string => createHash("sha256").update(summary).digest("hex").slice(0, 32);
+
+/** A name that tells a file from the others, and stays when the campaign moves or its own file is renamed. */
+function nameOf(path: string, entry: string, all: readonly string[]): string {
+  if (path === entry) return "";
+  const folder = dirname(entry) + sep;
+  if (path.startsWith(folder)) return `./${path.slice(folder.length).replaceAll(sep, "/")}`;
+  const rivals = all.filter((other) => other !== path && !other.startsWith(folder));
+  const parts = path.split(sep);
+  let kept = 1;
+  while (kept < parts.length && rivals.some((other) => other.endsWith(sep + parts.slice(-kept).join(sep)))) kept++;
+  return parts.slice(-kept).join("/");
+}
+
+const settingsOf = ({ spec }: CheckedCampaign): unknown =>
+  "model" in spec ? spec.options : checkedFlight(spec.flight).spec;
+
+/** For JSON: a model as the user wrote it, which no version of the package changes. Functions are left out. */
+function asDeclared(_: string, value: unknown): unknown {
+  if (isPhase(value)) return value[PHASE];
+  if (isProblem(value)) return { ...value[PROBLEM_FIELDS], phases: value.phases };
+  // A warm start that is solved while the file loads takes another time on each occasion.
+  return isRecord(value) && value.format === SOLUTION_FORMAT ? { ...value, stats: undefined } : value;
+}
+
+/** The fields that release 0.1.0 had in a checked model, in its order. */
+const FORMER_FIELDS = `name phases label states controls parameters stages duration integrator substeps functions
+  isVector entries min max initial final scale unit hold free`.split(/\s+/);
+
+/** What release 0.1.0 hashed. It has the files' contents but not their names. */
+function formerSummary(campaign: CheckedCampaign, digests: readonly string[]): string {
+  const models = [campaign.model, campaign.truth];
+  const formerly = ({ name, phases, parameters }: CheckedProblem): unknown =>
+    JSON.parse(JSON.stringify({ name, phases, parameters }, FORMER_FIELDS));
+  const fixed = models.map(({ parameters, phases }) =>
+    [...parameters, ...phases.map(({ duration }) => duration)].map(({ guess }) => guess(0)),
+  );
+  const declared = [campaign.inputs, ...models.map(formerly), fixed, settingsOf(campaign)];
+  return JSON.stringify(["0.1.0", [...new Set(digests)].sort(), declared]);
+}
+
+/** Of a file, its imports and its `data`, and the declared numbers, which may have come from elsewhere, such as the environment. */
+export async function fingerprintsOf(
+  file: string,
+  data: readonly string[],
+  campaign: CheckedCampaign,
+): Promise<Pick<Description, "fingerprint" | "formerFingerprint">> {
+  const entry = realpathSync(file);
+  const paths = [...new Set([...(await sourcesOf(entry)), ...data])].filter(
+    (path) => existsSync(path) && statSync(path).isFile(),
+  );
+  const digests = paths.map(digestOf);
+  const files = paths.map((path, i) => `${digests[i]} ${nameOf(path, entry, paths)}`).sort();
+  const { spec, inputs } = campaign;
+  const declared = [inputs, "model" in spec ? spec.model : null, settingsOf(campaign)];
+  return {
+    fingerprint: hashOf(JSON.stringify([files, declared], asDeclared)),
+    formerFingerprint: hashOf(formerSummary(campaign, digests)),
+  };
 }

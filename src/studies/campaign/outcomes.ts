@@ -104,12 +104,16 @@ const everyField = (record: unknown, holds: (value: unknown) => boolean): boolea
 /** The known fields of what came from a file or a queue; undefined if it is no outcome. */
 export function outcomeIn(given: unknown): Outcome | undefined {
   if (!isRecord(given)) return undefined;
-  const { status, message, values, track, elapsedMs } = given as unknown as Outcome;
+  const { status, message, warnings, timeoutMs, values, track, elapsedMs } = given as unknown as Outcome;
   const isValid =
     typeof status === "string" &&
     (message === undefined || typeof message === "string") &&
+    (warnings === undefined || (Array.isArray(warnings) && warnings.every((text) => typeof text === "string"))) &&
+    (timeoutMs === undefined || Number.isFinite(timeoutMs)) &&
     everyField(values, (value) => typeof value === "string" || isNumberOrNull(value)) &&
     (track === undefined || everyField(track, (series) => Array.isArray(series) && series.every(isNumberOrNull))) &&
     Number.isFinite(elapsedMs);
-  return isValid ? { status, ...(message && { message }), values, ...(track && { track }), elapsedMs } : undefined;
+  if (!isValid) return undefined;
+  const remarks = { ...(message && { message }), ...(warnings && { warnings }), ...(timeoutMs && { timeoutMs }) };
+  return { status, ...remarks, values, ...(track && { track }), elapsedMs };
 }

@@ -18,12 +18,13 @@ export class Ledger {
   constructor(
     readonly description: Description,
     path: string | undefined,
-    private readonly onProgress: CampaignOptions["onProgress"],
+    private readonly listeners: Pick<CampaignOptions, "onProgress" | "onWarning">,
   ) {
     this.total = totalOf(description.inputs, description.runs);
     this.file = path === undefined ? undefined : new ResultsFile(path, description);
     for (const [index, outcome] of this.file?.earlier ?? []) if (index < this.total) this.keep(index, outcome);
     this.resumed = this.runs.size;
+    if (this.file?.warning && this.resumed > 0) listeners.onWarning?.(this.file.warning);
   }
 
   get isComplete(): boolean {
@@ -45,7 +46,7 @@ export class Ledger {
   }
 
   announce(run?: Run): void {
-    this.onProgress?.({ done: this.runs.size, failed: this.failed, total: this.total, run });
+    this.listeners.onProgress?.({ done: this.runs.size, failed: this.failed, total: this.total, run });
   }
 
   close(): void {

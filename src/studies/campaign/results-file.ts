@@ -1,5 +1,5 @@
 /** The file to which results are added as they arrive. spec/campaign-format.md describes it. */
-import { appendFileSync, closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, readFileSync } from "node:fs";
+import { appendFileSync, closeSync, fstatSync, fsyncSync, openSync, readFileSync, truncateSync } from "node:fs";
 import { ModelError } from "../../model/error.ts";
 import { isRecord } from "../../model/fields.ts";
 import { outcomeIn } from "./outcomes.ts";
@@ -10,8 +10,6 @@ const VERSION = 1;
 const NEWLINE = 0x0a;
 /** A killed process loses nothing in any case. This bounds what a loss of power can take. */
 const SYNC_EVERY_MS = 5000;
-
-type Header = Pick<Description, "name" | "kind" | "fingerprint" | "seed">;
 
 function parsed(line: string): unknown {
   try {
@@ -32,17 +30,19 @@ function wholeLines(bytes: Buffer): string[] {
 export class ResultsFile {
   /** What it held when it was opened, by index. */
   readonly earlier = new Map<number, Outcome>();
+  /** Set if those results may not be what this version would give. */
+  warning?: string;
   private readonly descriptor: number;
   private syncedAt = performance.now();
 
   /** @throws ModelError, and leaves the file as it is, if it holds anything but results of this campaign. */
   constructor(
     private readonly path: string,
-    { name, kind, fingerprint, seed }: Header,
+    private readonly campaign: Description,
   ) {
     this.descriptor = this.explained(() => openSync(path, "a+"));
     try {
-      this.resume({ name, kind, fingerprint, seed });
+      this.resume();
     } catch (error) {
       closeSync(this.descriptor);
       throw error;
@@ -61,31 +61,41 @@ export class ResultsFile {
     closeSync(this.descriptor);
   }
 
-  private resume(header: Header): void {
+  private resume(): void {
+    const { name, kind, fingerprint, seed, apsis } = this.campaign;
     if (!fstatSync(this.descriptor).isFile()) throw this.refusal("is not an ordinary file");
     const bytes = this.explained(() => readFileSync(this.descriptor));
     const [first, ...lines] = wholeLines(bytes);
-    const opening = Buffer.from(`${JSON.stringify({ format: FORMAT, version: VERSION, ...header })}\n`);
+    const opening = Buffer.from(
+      `${JSON.stringify({ format: FORMAT, version: VERSION, name, kind, fingerprint, seed, apsis })}\n`,
+    );
     if (first === undefined && opening.subarray(0, bytes.length).equals(bytes)) {
       this.write(opening.subarray(bytes.length));
       return;
     }
-    this.checkHeader(parsed(first ?? ""), header);
+    this.checkHeader(parsed(first ?? ""));
     lines.forEach((line, i) => {
       if (line.trim() !== "") this.readRun(parsed(line), i + 2);
     });
     // A last line with no newline was cut short by an interruption. Its run is made again.
     const whole = bytes.lastIndexOf(NEWLINE) + 1;
-    if (whole < bytes.length) this.explained(() => ftruncateSync(this.descriptor, whole));
+    // By its path, since Windows does not truncate through a descriptor that appends.
+    if (whole < bytes.length) this.explained(() => truncateSync(this.path, whole));
   }
 
-  private checkHeader(found: unknown, { fingerprint, seed }: Header): void {
+  private checkHeader(found: unknown): void {
+    const { fingerprint, formerFingerprint, seed, apsis } = this.campaign;
     if (!isRecord(found) || found.format !== FORMAT) throw this.refusal("is not a file of campaign results");
     if (found.version !== VERSION)
       throw this.refusal(`has version ${found.version} of the format, and this Apsis reads version ${VERSION}`);
-    if (found.fingerprint !== fingerprint)
-      throw this.refusal("holds the results of another campaign, or of this one before its files or Apsis changed");
+    if (found.fingerprint !== fingerprint && found.fingerprint !== formerFingerprint)
+      throw this.refusal("holds the results of another campaign, or of this one before its files changed");
     if (found.seed !== seed) throw this.refusal(`holds the results for seed ${found.seed}, not ${seed}`);
+    const kept = "Its runs are kept. To make them all again, move it away.";
+    if (found.fingerprint === formerFingerprint)
+      this.warning = `${this.path} was begun by Apsis 0.1.0, in a form that does not show if files have swapped contents. ${kept}`;
+    else if (found.apsis !== apsis)
+      this.warning = `${this.path} was begun by Apsis ${found.apsis}, whose results may differ from those of ${apsis}. ${kept}`;
   }
 
   private readRun(found: unknown, line: number): void {
@@ -93,7 +103,11 @@ export class ResultsFile {
     const index = (found as Run | undefined)?.index as number;
     if (!outcome || !Number.isInteger(index) || index < 0)
       throw new ModelError(`${this.path}:${line} is damaged. Delete that line, and its run will be made again.`);
-    if (!this.earlier.has(index)) this.earlier.set(index, outcome);
+    // Release 0.1.0 did not note the limit, but the run took that long.
+    const hadLessTime =
+      outcome.status === "timed-out" && (outcome.timeoutMs ?? outcome.elapsedMs) < this.campaign.timeoutMs;
+    if (!hadLessTime && (this.earlier.get(index)?.status ?? "timed-out") === "timed-out")
+      this.earlier.set(index, outcome);
   }
 
   private refusal(fault: string): ModelError {

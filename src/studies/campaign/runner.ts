@@ -1,6 +1,7 @@
 /** A campaign's code, loaded and compiled in one worker thread. */
 import { basename, extname } from "node:path";
 import { loadModule } from "../../host/load-model.ts";
+import { ownVersion } from "../../host/own-package.ts";
 import { isModel } from "../../model/check-model.ts";
 import type { CheckedProblem } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
@@ -11,7 +12,8 @@ import { checkedFlight, isFlight } from "../flight/declare.ts";
 import { compileFlight, simulate } from "../flight/simulate.ts";
 import { type CheckedCampaign, checkedCampaign, isCampaign } from "./declare.ts";
 import { drawInputs, keyOf } from "./draws.ts";
-import { fingerprintOf, withFilesRead } from "./fingerprint.ts";
+import { fingerprintsOf } from "./fingerprint.ts";
+import { withFilesRead } from "./input-files.ts";
 import { failure, flightColumns, isSuccess, measureColumns, solutionColumns, trackOf } from "./outcomes.ts";
 import type { Description, Input, Outcome, Task } from "./types.ts";
 
@@ -39,14 +41,6 @@ const variablesOf = ({ phases, parameters }: CheckedProblem) => [
   ...phases.flatMap(({ states }) => states),
 ];
 
-/** Every number that the declarations hold. JSON leaves the functions out. */
-function numbersOf({ spec, inputs, model, truth }: CheckedCampaign): unknown {
-  const fixed = [model, truth].map(({ parameters, phases }) =>
-    [...parameters, ...phases.map(({ duration }) => duration)].map(({ guess }) => guess(0)),
-  );
-  return [inputs, model, truth, fixed, "model" in spec ? spec.options : checkedFlight(spec.flight).spec];
-}
-
 export class Runner {
   private constructor(
     private readonly campaign: CheckedCampaign,
@@ -59,14 +53,12 @@ export class Runner {
     const [campaign, data] = await withFilesRead(() => loadCampaign(file));
     const { spec, inputs, runs, model, truth } = campaign;
     const units = [model, truth].flatMap(variablesOf).flatMap(({ name, unit }) => (unit ? [[name, unit]] : []));
-    const [fingerprint, solver] = await Promise.all([
-      fingerprintOf(file, data, numbersOf(campaign)),
-      compiled(campaign),
-    ]);
+    const [fingerprints, solver] = await Promise.all([fingerprintsOf(file, data, campaign), compiled(campaign)]);
     return new Runner(campaign, solver, {
       name: spec.name || basename(file, extname(file)),
       kind: "flight" in spec ? "flights" : "solves",
-      fingerprint,
+      ...fingerprints,
+      apsis: ownVersion(),
       inputs,
       runs,
       seed: spec.seed ?? 1,
@@ -86,6 +78,7 @@ export class Runner {
       return {
         status: result.status,
         ...(!isSuccess(result) && { message: result.message }),
+        ...(result.warnings.length > 0 && { warnings: result.warnings }),
         values: Object.fromEntries([...columns, ...measureColumns(measures, taken)]),
         ...(index < TRACKED_RUNS && { track: trackOf(this.campaign.truth, result.phases) }),
         elapsedMs: elapsedMs(),

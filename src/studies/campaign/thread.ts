@@ -46,7 +46,8 @@ export class RunThread {
     this.worker?.postMessage(task);
     const reply = await this.reply<Outcome>(task.timeoutMs);
     if ("message" in reply) return reply.message;
-    return failure(reply.fault, `The run was lost: ${reply.reason}.`, Math.round(performance.now() - began));
+    const lost = failure(reply.fault, `The run was lost: ${reply.reason}.`, Math.round(performance.now() - began));
+    return reply.fault === "timed-out" ? { ...lost, timeoutMs: task.timeoutMs } : lost;
   }
 
   /** A run under way ends as "crashed". */

@@ -61,7 +61,7 @@ export interface CampaignOptions {
   runs?: number;
   seed?: number;
   timeoutMs?: number;
-  /** Threads of the local pool; by default, one for each core. */
+  /** Threads of the local pool; by default, one for each core that the process may use. */
   workers?: number;
   /** A `redis://` address. The runs are then made by `apsis worker`, and not here. */
   queue?: string;
@@ -69,7 +69,7 @@ export interface CampaignOptions {
   results?: string | URL;
   /** Called once at the start, and then with each new result. */
   onProgress?: (progress: Progress) => void;
-  /** Called when the queue has no workers or cannot be reached. */
+  /** Called when the queue has no workers or cannot be reached, and when results are resumed from another version. */
   onWarning?: (message: string) => void;
   /** Ends the campaign early, with the results so far. */
   signal?: AbortSignal;
@@ -89,6 +89,10 @@ export interface Outcome {
   status: string;
   /** Present unless the status is "optimal" or "completed". */
   message?: string;
+  /** Those of the solve or the flight, if it has any: that its first plan was infeasible, for example. */
+  warnings?: string[];
+  /** Present if it "timed-out": the limit that it had. */
+  timeoutMs?: number;
   /** By column, such as `cost` or `miss.r[0]`. A number that is not finite is null. */
   values: Record<string, number | string | null>;
   /** The states at a few times, by column, with the times under `t`. Only the first runs have one. */
@@ -147,6 +151,10 @@ export interface Description {
   name: string;
   kind: CampaignResult["kind"];
   fingerprint: string;
+  /** What release 0.1.0 made of the same campaign, by which its results files are known. */
+  formerFingerprint: string;
+  /** The package's version. */
+  apsis: string;
   inputs: Input[];
   runs: number;
   seed: number;

@@ -137,6 +137,19 @@ test("apsis campaign keeps text as text in its CSV and its page, and resumes by 
   }
 });
 
+test("a flight whose first plan is infeasible says so in the run, the summary, the CSV and the page", async () => {
+  const folder = folderWith(
+    cartCampaign("flight: flight({ model, guidance: { stages: 4 } }), parameters: { mass: sweep([1, 1000, 2]) }"),
+  );
+  const { stdout } = await apsis(folder, "campaign study.ts --workers 1 --out a.csv --report a.html");
+  expect(stdout).toMatch(/Run 1, warning: The first plan is not optimal. Infeasible.*3 completed; 1 with warnings/s);
+  const rows = parse(readFileSync(join(folder, "a.csv")), { columns: true });
+  expect(rows.map(({ message }) => /Infeasible/.test(message))).toEqual([false, true, false]);
+  expect(readFileSync(join(folder, "a.html"), "utf8")).toContain("1 of the 3 runs had warnings");
+  const resumed = JSON.parse((await apsis(folder, "campaign study.ts --workers 1 --json")).stdout);
+  expect([resumed.resumed, resumed.runs[1].warnings]).toEqual([3, [expect.stringContaining("Infeasible")]]);
+});
+
 test("a file that is no campaign is refused before anything is written", async () => {
   const folder = folderWith(cartCampaign(RANDOM));
   const { code, stderr } = await apsis(folder, "campaign cart.ts --workers 1 --results r.jsonl");

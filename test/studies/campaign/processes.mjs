@@ -16,7 +16,7 @@ async function freePort() {
 }
 
 /** `says(pattern)` resolves when the output so far matches, and `stop(signal)` when the process has ended. */
-function started(command, args, options) {
+export function started(command, args, options) {
   const child = spawn(command, args, options);
   const closed = once(child, "close");
   const watchers = new Set();
@@ -52,7 +52,9 @@ export async function startRedis({ password, port } = {}) {
   });
   await server.says(/Ready to accept connections/);
   const login = password ? `:${encodeURIComponent(password)}@` : "";
-  return { port, url: `redis://${login}127.0.0.1:${port}`, stop: server.stop };
+  const command = (...words) =>
+    spawnSync("redis-cli", ["-h", "127.0.0.1", "-p", String(port), ...words], { encoding: "utf8" }).stdout.trim();
+  return { port, command, url: `redis://${login}127.0.0.1:${port}`, stop: server.stop };
 }
 
 export const startWorker = (file, url) =>

@@ -1,13 +1,15 @@
 import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { createServer } from "node:tls";
 import { fileURLToPath } from "node:url";
 import { runCampaign } from "apsis";
 import { Queue } from "bullmq";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { apsis } from "../../cli/apsis.mjs";
+import { apsis, CLI } from "../../cli/apsis.mjs";
 import { folderWith } from "../../host/folder.mjs";
-import { hasRedis, startRedis, startWorker } from "./processes.mjs";
+import { hasRedis, started, startRedis, startWorker } from "./processes.mjs";
 import { cartCampaign, withoutTimes } from "./support.mjs";
 
 const inCheckout = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
@@ -60,8 +62,8 @@ describe.skipIf(!hasRedis)("on a Redis server", () => {
     const folder = folderWith({
       "other.mjs": 'import fs from "node:fs"; fs.mkdirSync(new URL("ran", import.meta.url));',
     });
-    const [, fingerprint] = (await workerOn(studyIn(), url)).output.match(/\((\w{32})\)/);
-    const queue = new Queue(`runs-${fingerprint}`, { connection: { host: "127.0.0.1", port }, prefix: "apsis" });
+    const [, edition, fingerprint] = (await workerOn(studyIn(), url)).output.match(/\(((\w{32})-.*)\)/);
+    const queue = new Queue(`runs-${edition}`, { connection: { host: "127.0.0.1", port }, prefix: "apsis" });
     const valid = { version: 1, fingerprint, seed: 1, index: 0, timeoutMs: 60_000 };
     const wrong = ["text", { ...valid, fingerprint: "0" }, { ...valid, index: "0" }, { ...valid, version: 2 }];
     await queue.addBulk(
@@ -71,6 +73,53 @@ describe.skipIf(!hasRedis)("on a Redis server", () => {
     await expect.poll(counts, { timeout: 30_000 }).toEqual({ completed: 1, failed: 4 });
     await queue.close();
     expect(existsSync(join(folder, "ran"))).toBe(false);
+  });
+
+  test("a campaign waits out a server that lacks its replicas, and leaves no keys", async () => {
+    const { url, command } = await redisWith();
+    const worker = await workerOn(studyIn(), url);
+    const demandReplicas = (count) => command("config", "set", "min-replicas-to-write", String(count));
+    const warnings = [];
+    const onWarning = (text) => {
+      warnings.push(text);
+      demandReplicas(0);
+    };
+    const onProgress = ({ done }) => done === 1 && demandReplicas(1);
+    const { statuses } = await runCampaign(studyIn(), { queue: url, onProgress, onWarning });
+    expect([statuses, warnings[0]]).toEqual([{ optimal: 30 }, expect.stringContaining("NOREPLICAS")]);
+    await worker.stop("SIGINT");
+    expect(command("keys", "*").replace(/.*stalled-check\n?/, "")).toBe("");
+  });
+
+  test("what a killed campaign leaves has a limited life, and its results do not answer for another timeout", async () => {
+    const { url, command } = await redisWith();
+    const folder = folderWith(
+      cartCampaign(
+        "model, measure() { Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200); return {}; }",
+      ),
+    );
+    const file = join(folder, "study.ts");
+    const killed = forThisTest(
+      started(process.execPath, [CLI, "campaign", file, "--no-results", "--timeout", "50ms", "--queue", url]),
+    );
+    const lives = () =>
+      command("keys", "*")
+        .split("\n")
+        .map((key) => Number(command("ttl", key)));
+    await expect.poll(() => command("keys", "*:wait") !== "" && !lives().includes(-1), { timeout: 30_000 }).toBe(true);
+    await killed.stop();
+    await workerOn(file, url);
+    await expect
+      .poll(() => command("keys", "*:completed") !== "" && !lives().includes(-1), { timeout: 30_000 })
+      .toBe(true);
+    expect((await runCampaign(file, { queue: url })).statuses).toEqual({ optimal: 1 });
+    expect(lives()).not.toContain(-1);
+  });
+
+  test("a database that does not exist is refused, and database 0 is left alone", async () => {
+    const { url, command } = await redisWith();
+    await expect(runCampaign(studyIn(), { queue: `${url}/99` })).rejects.toThrow("database 99 cannot be selected");
+    expect(command("keys", "*")).toBe("");
   });
 
   test("a password is used, and never printed", async () => {
@@ -101,6 +150,20 @@ describe.skipIf(!hasRedis)("on a Redis server", () => {
     expect(run("--workers", "1").status).toBe(0);
     expect(run("--queue", url)).toMatchObject({ status: 2, stderr: expect.stringContaining("npm install bullmq") });
   });
+});
+
+test("rediss:// sends the server's name", async () => {
+  const names = [];
+  const SNICallback = (name, done) => {
+    names.push(name);
+    done(new Error("no certificate"));
+  };
+  const server = createServer({ SNICallback }).listen(0, "localhost");
+  await once(server, "listening");
+  onTestFinished(() => server.close());
+  const queue = `rediss://localhost:${server.address().port}`;
+  await expect(runCampaign(studyIn(), { queue })).rejects.toThrow("Cannot use Redis at localhost");
+  expect(names).toEqual(["localhost"]);
 });
 
 test("a worker has no default address", async () => {

@@ -10,14 +10,17 @@ const VERSION = 1;
 
 export const PREFIX = "apsis";
 
-/** A worker listens only to the queue of its own fingerprint, so it never takes a run of another model. */
-export const queueNameOf = ({ fingerprint }: Description): string => `runs-${fingerprint}`;
+/** What a coordinator and its workers must have in common. */
+export const editionOf = ({ fingerprint, apsis }: Description): string => `${fingerprint}-${apsis}`;
 
-/** Holds the fingerprint of a running campaign, so that a worker with other files can say why it is idle. */
+/** A worker listens only to the queue of its own edition, so it never takes a run of another model or version. */
+export const queueNameOf = (description: Description): string => `runs-${editionOf(description)}`;
+
+/** Holds the edition of a running campaign, so that a worker with other files can say why it is idle. */
 export const noticeKeyOf = ({ name }: Description): string => `${PREFIX}:running:${name}`;
 
 /** BullMQ adds no second job with an id that it has. */
-export const jobIdOf = ({ seed, index }: Task): string => `run-${seed}-${index}`;
+export const jobIdOf = ({ seed, index, timeoutMs }: Task): string => `run-${seed}-${index}-${timeoutMs}`;
 
 export const jobDataOf = ({ fingerprint }: Description, task: Task) => ({ version: VERSION, fingerprint, ...task });
 

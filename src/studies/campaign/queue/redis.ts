@@ -1,4 +1,6 @@
 /** A Redis server, and the optional package that talks to it. Its password reaches no message. */
+import { isIP } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue, RedisOptions } from "bullmq";
 import { nativeImport } from "../../../host/native-import.ts";
 import { ModelError } from "../../../model/error.ts";
@@ -10,19 +12,24 @@ const STANDARD_PORT = 6379;
 const CONNECT_TIMEOUT_MS = 10_000;
 const RETRY_MS = 500;
 const REPEAT_WARNING_MS = 30_000;
+const NO_DATABASE = /\bDB index\b|\bselect\b/i;
+/** What a server answers during a failover, a restart or a shortage. */
+const PASSING = /\b(NOREPLICAS|READONLY|LOADING|MASTERDOWN|TRYAGAIN|BUSY|OOM|MISCONF)\b/;
 
 function optionsIn(address: unknown): RedisOptions {
   try {
     const { protocol, hostname, port, username, password, pathname, search, hash } = new URL(address as string);
     const isRedis = protocol === "redis:" || protocol === "rediss:";
     if (isRedis && hostname && /^(\/\d*)?$/.test(pathname) && !search && !hash) {
+      const host = hostname.replace(/^\[(.*)\]$/, "$1");
       return {
-        host: hostname.replace(/^\[(.*)\]$/, "$1"),
+        host,
         port: port ? Number(port) : STANDARD_PORT,
         username: decodeURIComponent(username) || undefined,
         password: decodeURIComponent(password) || process.env.APSIS_REDIS_PASSWORD || undefined,
         db: Number(pathname.slice(1)),
-        tls: protocol === "rediss:" ? {} : undefined,
+        // Node sends no server name by itself, and TLS allows no address as one.
+        tls: protocol === "rediss:" ? { servername: isIP(host) ? undefined : host } : undefined,
       };
     }
   } catch {
@@ -73,20 +80,39 @@ export class Redis {
 
   /** @throws ModelError if the server cannot be reached or refuses. */
   async open(name: string): Promise<Queue> {
-    const queue = new this.bullMq.Queue(name, this.settings).on("error", (error) => this.noteFault(error));
+    const queue = new this.bullMq.Queue(name, { ...this.settings, skipMetasUpdate: true }).on("error", (error) =>
+      this.noteFault(error),
+    );
     let timer: NodeJS.Timeout | undefined;
     const silence = new Promise((_, reject) => {
       timer = setTimeout(() => reject(new Error("it does not answer")), CONNECT_TIMEOUT_MS);
     });
     try {
       await Promise.race([queue.waitUntilReady(), silence]);
+      // The client only reports that it could not select the database, and goes on in database 0.
+      if (NO_DATABASE.test(this.lastFault)) throw new Error(this.lastFault);
       this.wasReached = true;
       return queue;
     } catch (error) {
       void queue.close().catch(() => {});
-      throw new ModelError(`Cannot use ${this.label}: ${this.lastFault || this.reasonOf(error)}.`);
+      const reason = this.lastFault || this.reasonOf(error);
+      const fault = NO_DATABASE.test(reason) ? `database ${this.options.db} cannot be selected (${reason})` : reason;
+      throw new ModelError(`Cannot use ${this.label}: ${fault}.`);
     } finally {
       clearTimeout(timer);
+    }
+  }
+
+  /** Repeats `work` for as long as the server refuses it for a reason that passes. */
+  async patiently(work: () => Promise<void>, stop: AbortSignal): Promise<void> {
+    while (!stop.aborted) {
+      try {
+        return await work();
+      } catch (error) {
+        if (!PASSING.test((error as Error)?.message) || error instanceof ModelError) throw error;
+        this.noteFault(error);
+        await sleep(RETRY_MS);
+      }
     }
   }
 

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Job, Queue } from "bullmq";
 import { RunThread, startAll } from "../thread.ts";
 import type { Description, Outcome, Task } from "../types.ts";
-import { noticeKeyOf, queueNameOf, taskIn } from "./protocol.ts";
+import { renew } from "./expiry.ts";
+import { editionOf, noticeKeyOf, queueNameOf, taskIn } from "./protocol.ts";
 import { briefly, Redis } from "./redis.ts";
 
 /**
@@ -25,13 +26,14 @@ export interface ServeOptions {
 
 /** Says so when a campaign of the same name is running with other files. */
 async function watchNotices(queue: Queue, own: Description, redis: Redis, stop: AbortSignal): Promise<void> {
-  let reported = own.fingerprint;
+  const edition = editionOf(own);
+  let reported = edition;
   while (!stop.aborted) {
     const running = await (await queue.client).get(noticeKeyOf(own));
-    if (running && running !== own.fingerprint && running !== reported && /^\w+$/.test(running)) {
+    if (running && running !== edition && running !== reported && /^[\w.+-]+$/.test(running)) {
       reported = running;
       redis.warn(
-        `A campaign "${own.name}" is running with the fingerprint ${running}, but this one has ${own.fingerprint}. ` +
+        `A campaign "${own.name}" is running with the fingerprint ${running}, but this one has ${edition}. ` +
           "Its files or its version of Apsis differ, so none of its runs are made here.",
       );
     }
@@ -67,6 +69,9 @@ async function serve(threads: readonly RunThread[], own: Description, redis: Red
     concurrency: idle.length,
   });
   worker.on("error", (error) => redis.noteFault(error));
+  // A finished job may have made keys anew, after its coordinator has gone.
+  const renewAfter = (job?: Job): void => void renew(queue, job?.id ? [job.id] : []).catch(() => {});
+  worker.on("active", renewAfter).on("completed", renewAfter).on("failed", renewAfter);
   worker.on("failed", (_, error) => redis.warn(`A job was refused: ${redis.reasonOf(error)}.`));
   // The notices are a courtesy, and no reason to stop.
   watchNotices(queue, own, redis, ending.signal).catch(() => {});
