@@ -47,9 +47,14 @@ function withInitial(form: Transcription, modelPins: Conditions["pins"], initial
   for (const [name, value] of entriesOf("The option initial", initial, "a record of values by state")) {
     const columns = form.phases[0].states.filter(({ variable }) => variable?.name === name);
     if (!pinned.includes(name)) {
-      const advice = columns.length
-        ? " Give it an initial value in the model."
-        : suggest(name, pinned) || ` The model pins ${[...new Set(pinned)].join(", ") || "none"}.`;
+      const later = form.phases.find(({ states }) =>
+        states.some(({ variable, entry }) => variable?.name === name && entry?.initial !== undefined),
+      );
+      const advice = later
+        ? ` The option applies to the first phase. In ${later.phase?.label}, hold it to a fixed parameter in initialConstraints.`
+        : columns.length
+          ? " Give it an initial value in the model."
+          : suggest(name, pinned) || ` The model pins ${[...new Set(pinned)].join(", ") || "none"}.`;
       throw new ModelError(`The option initial names "${name}", which is no pinned initial state.${advice}`);
     }
     const where = member("The option initial", name);

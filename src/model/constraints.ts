@@ -2,8 +2,11 @@
 export type Quantity = number | readonly number[];
 
 export interface ConstraintOptions {
-  /** Allows a violation, and adds this weight times its size to the objective at each node where it occurs. */
-  soft?: number;
+  /**
+   * Allows a violation r, and adds linear·r + quadratic·r² to the objective at each node where it occurs.
+   * A bare weight is the linear one.
+   */
+  soft?: number | { linear?: number; quadratic?: number };
 }
 
 /** What `atMost`, `atLeast`, `between` and `equal` return. */

@@ -2,14 +2,15 @@
 
 import type { Constraint } from "../../model/constraints.ts";
 import { ModelError } from "../../model/error.ts";
-import { checkFields, isList, isRecord, member, shown } from "../../model/fields.ts";
+import { isList, isRecord, member } from "../../model/fields.ts";
 import { NO_LIMIT } from "../../model/limits.ts";
-import { type Graph, isConstant, type Node } from "../graph/graph.ts";
+import type { Graph, Node } from "../graph/graph.ts";
 import { Lookup } from "../graph/lookup.ts";
 import { inputsOf, reachable, template } from "../graph/walk.ts";
 import { type Column, type Row, UNBOUNDED } from "./form.ts";
 import { type Floor, type InputFacts, isKeptFromZero, type Kink, KinkLifter, piecesOf } from "./kinks.ts";
 import { entriesIn, recordOf } from "./results.ts";
+import { reliefOf, type Softness, softnessOf } from "./softness.ts";
 
 /** Something that a stage can contain. */
 export interface Part {
@@ -37,7 +38,7 @@ interface Requirement {
   value: Node;
   min?: Node;
   max?: Node;
-  soft?: Node;
+  soft?: Softness;
 }
 
 /** The auxiliary control of a kink, and a row for each of its pieces. */
@@ -131,7 +132,7 @@ export class RowMaker {
         `${where} has arrays of different lengths (${lengths.join(", ")}). Give one limit for each value, or one for all.`,
       );
     }
-    const soft = this.softWeight(where, options);
+    const soft = softnessOf(graph, where, options, this.facts.isFixedParameter);
     return Array.from({ length: lengths[0] ?? 1 }, (_, i) => {
       const [low, high] = [mins[i] ?? mins[0], maxes[i] ?? maxes[0]];
       if (low.value > high.value)
@@ -146,21 +147,6 @@ export class RowMaker {
     });
   }
 
-  private softWeight(where: string, options: unknown): Node | undefined {
-    const { soft } =
-      options === undefined ? { soft: undefined } : checkFields(`${where}: the last argument`, options, ["soft"]);
-    if (soft === undefined) return undefined;
-    const [weight, extra] = typeof soft === "boolean" ? [] : entriesIn(this.graph, `${where}: soft`, soft);
-    const isFixed = weight && [...inputsOf([weight])].every(this.facts.isFixedParameter);
-    if (!isFixed || extra || (isConstant(weight) && !(weight.value > 0 && weight.value < Infinity))) {
-      const given = typeof soft !== "object" ? shown(soft) : "not a fixed number";
-      throw new ModelError(
-        `${where}: soft is ${given}. It must be a positive weight, such as 1000, or a fixed parameter.`,
-      );
-    }
-    return weight;
-  }
-
   private part({ label, field, value, min, max, soft }: Requirement, floors: readonly Floor[]): Part {
     const { graph, facts } = this;
     const inputs = [...inputsOf([value, min ?? value, max ?? value])];
@@ -172,23 +158,8 @@ export class RowMaker {
       reads: inputs,
       relief: [],
     } satisfies Partial<Row>;
-    const relief: Row["relief"] = [];
-    const costs: Part["costs"] = [];
-    for (const [limit, sign] of [
-      [min, 1],
-      [max, -1],
-    ] as const) {
-      if (!soft || !limit) continue;
-      const column: Column = {
-        role: "auxiliary",
-        label: `the violation of ${label}`,
-        node: graph.input(),
-        min: 0,
-        max: Infinity,
-      };
-      relief.push({ column, sign });
-      costs.push({ field, node: graph.mul(soft, column.node) });
-    }
+    const { relief, prices } = reliefOf(graph, label, soft, { min, max });
+    const costs = prices.map((node) => ({ field, node }));
     const eased = (node: Node): Node =>
       graph.add(node, graph.sum(relief.map(({ column, sign }) => graph.mul(sign, column.node))));
     const own: Part = { rows: [], auxiliaries: relief.map(({ column }) => column), costs };
