@@ -11,8 +11,8 @@ export interface Source {
   comments: Row[];
 }
 
-export function numbersIn({ cells }: Row): number {
-  return cells.filter(isNumber).length;
+export function numbersIn({ cells, isText }: Row): number {
+  return isText ? 0 : cells.filter(isNumber).length;
 }
 
 export function isFullHeader(row: Row | undefined, width: number): boolean {

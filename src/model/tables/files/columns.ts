@@ -4,7 +4,7 @@ import { shown } from "../../fields.ts";
 import { LIMITS } from "../../limits.ts";
 import { findColumn, namesOf } from "./headings.ts";
 import type { ReadTableOptions } from "./options.ts";
-import type { Sheet } from "./sheet.ts";
+import type { Body, Sheet } from "./sheet.ts";
 
 export interface Columns {
   axes: number[];
@@ -48,7 +48,7 @@ export function columnsOfAll(sheet: Sheet, options: ReadTableOptions): Columns {
 }
 
 /** The fewest leading candidates that tell the rows apart; all of them if none do. */
-export function leadingAxes({ points, layout }: Sheet, candidates: number[]): number[] {
+export function leadingAxes({ points, layout }: Body, candidates: number[]): number[] {
   if (layout === "grid") return candidates;
   const distinctRows = new Set(points.map(({ cells }) => cells.join("\n"))).size;
   for (let count = 1; count < Math.min(candidates.length, LIMITS.tableDimensions + 1); count++) {

@@ -6,7 +6,7 @@ import { bodyOf, isFullHeader, numbersIn, type Source } from "./body.ts";
 import { cornerNames, nameOf } from "./headings.ts";
 import { isNumber } from "./numbers.ts";
 import type { Row } from "./rows.ts";
-import type { Sheet } from "./sheet.ts";
+import type { Body } from "./sheet.ts";
 
 /** The index of the row that is a grid's top margin, if the file is a grid. `start` is the first row of numbers. */
 export function topMargin({ rows, isSpaced }: Source, start: number, isCertain: boolean): number | undefined {
@@ -26,6 +26,7 @@ export function topMargin({ rows, isSpaced }: Source, start: number, isCertain: 
 
 /** A corner that is no number, and then numbers. */
 function looksLikeMargin(row: Row, width: number, isSpaced: boolean): boolean {
+  if (row.isText) return false;
   const margin = row.cells.slice(cornerWidth(row, isSpaced));
   const numbers = margin.filter(isNumber).length;
   if (isNumber(row.cells[0]) || numbers <= margin.length / 2 || (isSpaced && numbers < margin.length)) return false;
@@ -37,7 +38,7 @@ function cornerWidth({ cells }: Row, isSpaced: boolean): number {
   return isSpaced ? Math.max(cells.findIndex(isNumber), 1) : 1;
 }
 
-export function gridSheet(source: Source, top: number): Sheet {
+export function gridSheet(source: Source, top: number): Body {
   const { file, rows, isSpaced } = source;
   const { cells, line } = rows[top];
   const lacksCorner = isSpaced && isNumber(cells[0]) && rows[top + 1]?.cells.length === cells.length + 1;
@@ -57,7 +58,7 @@ export function gridSheet(source: Source, top: number): Sheet {
   return {
     file,
     layout: "grid",
-    hasHeader: true,
+    header: rows[top],
     headings: [down || "row", across || nameOf(caption ?? "column"), "value"],
     points: body.flatMap((row) =>
       margin.map((x, j) => ({ line: row.line, cells: [row.cells[0], x, row.cells[j + 1] ?? ""] })),

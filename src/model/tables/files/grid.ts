@@ -4,6 +4,7 @@ import { shown } from "../../fields.ts";
 import { LIMITS } from "../../limits.ts";
 import type { GridAxis } from "../spline-fit.ts";
 import { checkGridSize } from "../table.ts";
+import { checkOneTable } from "./blocks.ts";
 import { type Columns, leadingAxes } from "./columns.ts";
 import { namesOf } from "./headings.ts";
 import { type DecimalMark, parseNumber } from "./numbers.ts";
@@ -24,10 +25,14 @@ export function gridOf(sheet: Sheet, columns: Columns, decimal: DecimalMark): Gr
     throw new ModelError(`${file}: ${fault}.${otherReading(sheet, columns) || " Name fewer in the option axes."}`);
   }
   const names = namesOf(sheet.headings);
-  const numbersOf = (column: number): Float64Array =>
-    Float64Array.from(points, (point) => numberAt(sheet, point, column, decimal));
+  const numbersOf = (column: number): Float64Array => {
+    const numbers = Float64Array.from(points, (point) => numberAt(sheet, point, column, decimal));
+    checkPercentages(sheet, column, numbers);
+    return numbers;
+  };
   const coordinates = columns.axes.map(numbersOf);
   const data = columns.values.map(numbersOf);
+  checkOneTable(sheet, coordinates, data);
   const axes = columns.axes.map((column, a) => ({
     name: names[column],
     points: Float64Array.from(new Set(coordinates[a])).sort(),
@@ -85,6 +90,17 @@ function numberAt(
   throw new ModelError(`${file}, line ${line}: ${cell} ${fault}${mayBeCorner ? GRID_ADVICE : ""}`);
 }
 
+/** Beside 80%, a bare 90 may be 90% or ninety. */
+function checkPercentages({ file, points }: Sheet, column: number, numbers: Float64Array): void {
+  const marked = points.find(({ cells }) => cells[column].endsWith("%"));
+  const bare = marked && points.find(({ cells }, p) => numbers[p] !== 0 && !cells[column].endsWith("%"));
+  if (!bare) return;
+  throw new ModelError(
+    `${file}, line ${bare.line}: ${bare.cells[column]} has no %, but ${marked.cells[column]} on line ${marked.line} has. ` +
+      "Write all the numbers of a column in one way.",
+  );
+}
+
 /** Walks the grid beside the sorted points, and stops where they part. Scattered data never has its grid built. */
 function firstHole(
   axes: readonly GridAxis[],
@@ -113,6 +129,6 @@ function otherReading(sheet: Sheet, { axes, values }: Columns): string {
   return ` If the file has several value columns, choose one, as in ${options}.${gridAdvice(sheet)}`;
 }
 
-function gridAdvice({ hasHeader, headings }: Sheet): string {
-  return hasHeader || headings.length < 3 ? "" : GRID_ADVICE;
+function gridAdvice({ header, headings }: Sheet): string {
+  return header || headings.length < 3 ? "" : GRID_ADVICE;
 }

@@ -5,18 +5,19 @@ export type DecimalMark = "." | ",";
 
 const LONGEST_NUMBER = 400;
 
-/** Sign, digits with or without groups of thousands, fraction, exponent. */
+/** Sign, digits with or without groups of thousands, fraction, exponent, per cent. */
 const PATTERNS: Record<DecimalMark, RegExp> = {
-  ".": /^([-+−–]?)(\d*|[1-9]\d{0,2}(?:[,'’\s]\d{3})+)(?:\.(\d*))?(?:[ed]([-+−]?\d+))?$/i,
-  ",": /^([-+−–]?)(\d*|[1-9]\d{0,2}(?:[.'’\s]\d{3})+)(?:,(\d+))?(?:[ed]([-+−]?\d+))?$/i,
+  ".": /^([-+−–]?)(\d*|[1-9]\d{0,2}(?:[,'’\s]\d{3})+)(?:\.(\d*))?(?:[ed]([-+−]?\d+))?(\s?%)?$/i,
+  ",": /^([-+−–]?)(\d*|[1-9]\d{0,2}(?:[.'’\s]\d{3})+)(?:,(\d+))?(?:[ed]([-+−]?\d+))?(\s?%)?$/i,
 };
 
-/** NaN if the text is no number. */
+/** NaN if the text is no number. 80% is 0.8, as in a spreadsheet. */
 export function parseNumber(text: string, decimal: DecimalMark): number {
   const match = text.length <= LONGEST_NUMBER && PATTERNS[decimal].exec(text);
   if (!match) return Number.NaN;
-  const [, sign, whole, fraction = "", exponent = "0"] = match;
-  const size = Number(`${whole.replace(/\D/g, "")}.${fraction}e${exponent.replace("−", "-")}`);
+  const [, sign, whole, fraction = "", exponent = "0", percent] = match;
+  const power = Number(exponent.replace("−", "-")) - (percent ? 2 : 0);
+  const size = Number(`${whole.replace(/\D/g, "")}.${fraction}e${power}`);
   return sign === "" || sign === "+" ? size : -size;
 }
 
@@ -24,6 +25,8 @@ export function parseNumber(text: string, decimal: DecimalMark): number {
 export function isNumber(text: string): boolean {
   return !Number.isNaN(parseNumber(text, ".")) || !Number.isNaN(parseNumber(text, ","));
 }
+
+export const isPercentage = (text: string): boolean => text.endsWith("%") && isNumber(text);
 
 /** Whether the text begins as a number does, even if the rest spoils it. */
 export function looksNumeric(text: string): boolean {

@@ -3,11 +3,11 @@ import { bodyOf, isFullHeader, isNote, numbersIn, type Source } from "./body.ts"
 import { isUnit } from "./headings.ts";
 import { looksNumeric } from "./numbers.ts";
 import type { Row } from "./rows.ts";
-import type { Point, Sheet } from "./sheet.ts";
+import type { Body, Point } from "./sheet.ts";
 
 const MISSING_VALUE = /^(?:|-+|nan?|n\/a|null|[-+]?inf(?:inity)?|#.*)$/i;
 
-export function pointSheet(source: Source, firstFullRow: number): Sheet {
+export function pointSheet(source: Source, firstFullRow: number): Body {
   const { file, rows, isSpaced } = source;
   const width = rows[firstFullRow].cells.length;
   // Damaged rows at the top are data too: skipping them would shorten an axis unnoticed.
@@ -26,7 +26,7 @@ export function pointSheet(source: Source, firstFullRow: number): Sheet {
   return {
     file,
     layout: "points",
-    hasHeader: header !== undefined,
+    header,
     headings: kept.map((i) => header?.cells[i] || `column ${i + 1}`),
     points: kept.length === all.length ? points : points.map(keep),
   };

@@ -11,6 +11,8 @@ export interface Row {
   /** Trimmed, with no empty cells at the end. */
   cells: string[];
   isComment: boolean;
+  /** Set where what looks like numbers is headings, as in `alpha, 50%, 100%`. */
+  isText?: boolean;
   /** Of text in a file of spaces: its parts between wider gaps, for headings of several words. */
   phrases?: string[];
 }
@@ -132,6 +134,7 @@ function wordsOf(line: string): string[] {
   )) {
     const before = words.at(-1);
     if (unit && before && !/[)\]]$/.test(before)) words[words.length - 1] = `${before} ${unit}`;
+    else if (word === "%" && before && isNumber(before)) words[words.length - 1] = `${before}%`;
     else words.push(quoted ?? word);
     if (words.length > LIMITS.fileColumns) break;
   }

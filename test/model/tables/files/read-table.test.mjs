@@ -1,6 +1,7 @@
 import { truncateSync } from "node:fs";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
+import { minimize } from "apsis";
 import { describe, expect, test } from "vitest";
 import { LIMITS } from "../../../../src/model/limits.ts";
 import { readTable, readTables } from "../../../../src/model/tables/files/read-table.ts";
@@ -83,6 +84,94 @@ test.each([
   const thrust = read(content);
   expect(numbersOf(thrust)).toEqual(expected);
   expect(axisNames(thrust)).toEqual(names);
+});
+
+describe("a grid's headings", () => {
+  test.each([
+    ["h,M=-0.5,M=2", "M"],
+    ["h (ft),Mach -0.5,Mach 2", "Mach"],
+    ["h,thrust (M = -0.5),thrust (M = 2.0)", "M"],
+    ["h,T2 at M: −0.5,T2 at M: 2e0", "M"],
+    ["h \\ flaps,-0.5°,2°", "flaps"],
+    ["h,-50%,200 %", "column"],
+  ])("may be %s", (header, axis) => {
+    const text = grid.replace(/.*/, header);
+    for (const table of [
+      read(text),
+      read(european(text)),
+      read(text, { layout: "grid" }),
+      read(text.replaceAll(",", "\t")),
+    ])
+      expect([numbersOf(table), axisNames(table)]).toEqual([expected, ["h", axis]]);
+  });
+
+  test("stay columns for a caller who names one or takes all", () => {
+    for (const name of ["M=2", "200%"]) {
+      const text = grid.replace(/.*/, `h,${name.replace("2", "1")},${name}`);
+      expect([read(text, { value: name })(0), readTables(saved(text))[name](0)]).toEqual([2, 2]);
+    }
+  });
+
+  test("are not those that count columns, differ in their words, or stand over repeated rows", () => {
+    for (const header of ["h,run 1,run 2", "h,M=1,Re=2"])
+      expect(refusal(() => read(grid.replace(/.*/, header)))).toContain("several value columns");
+    expect(numbersOf(read(`h,p=1,p=2\n${body}`))).toEqual(expected);
+  });
+});
+
+test("a percentage is a share, and is not mixed with bare numbers", () => {
+  const clean = numbersOf(read("x,y\n0,0.07\n0.575,0.8\n1,1.1\n"));
+  const text = "x,y\n0,7%\n57.5%,80 %\n100%,110%\n";
+  for (const form of [text, european(text), spaced(text)]) expect(numbersOf(read(form))).toEqual(clean);
+  expect(refusal(() => read(text.replace("110%", "110")))).toContain("line 4: 110 has no %, but 7% on line 2 has");
+  expect(refusal(() => read("x,y\nO,5%\n1,6%\n2,7%\n"))).toContain("line 2");
+});
+
+describe("two blocks of rows", () => {
+  const [up, down, beyond] = ["0,0.2\n4,0.6\n8,1\n", "2,1.2\n6,1.6\n10,2\n", "12,1.2\n16,1.6\n"];
+  const head = "alpha,CL\n";
+
+  test.each([
+    [
+      `Flaps up\n${head}${up}\nFlaps down\n${head}${down}`,
+      'line 7: a second table, "Flaps down", seems to begin here: the header is repeated on line 8',
+    ],
+    [`Flaps up\n${head}${up}Flaps down\n${head}${beyond}`, "line 6: a second table"],
+    [`${head}${up}${head}${down}`, "line 5: a second table"],
+    [`${head}${up}${head}${up.replaceAll(",", ",1")}`, "line 5: a second table"],
+    [`# ${head}${up}# ${head}${down}`, "line 5: a second table"],
+    [`${head}${up}Flaps down\n${down}`, 'line 5: a second table, "Flaps down"'],
+    [`${head}${up}# flaps down\n${down}`, "line 5: a second table"],
+    [`${up}\n\n${down}`, "line 6: a second table"],
+    [`Dry\n${grid}Wet\n${grid.replace("\n0,", "\n700,").replace("1500", "900")}`, 'line 5: a second table, "Wet"'],
+    [`,${head},0,1\n,4,2\n,${head},2,5\n,6,6\n`, "line 4: a second table"],
+  ])("are two tables in %j", (content, words) => {
+    expect(refusal(() => read(content))).toContain(words);
+  });
+
+  test.each([
+    [`Lift\n${head}${up}\nLift\nPage 2\n${head}${beyond}`, head + up + beyond],
+    [`# run A\n${head}${up}# run B\n${head}${beyond}`, head + up + beyond],
+    [`${head}${up}# added later\n2,0.41\n6,0.79\n`, `${head}${up}2,0.41\n6,0.79\n`],
+    [`Low\n${points.replace("\n1500", "\nHigh\nh,mach,thrust\n1500")}`, points],
+  ])("are one table in %j", (content, clean) => {
+    expect(numbersOf(read(content))).toEqual(numbersOf(read(clean)));
+  });
+});
+
+test("a misspelt column of readTables lists the columns, also within a model", async () => {
+  const tables = await readTables(saved("mach,lift,drag,theta\n0,3,1,0\n1,4,2,0\n"));
+  expect(refusal(() => tables.darg)).toMatch(
+    /no column "darg". Its tables are "lift", "drag", "theta". Did you mean "drag"/,
+  );
+  expect([tables.moment, "darg" in tables, Object.keys({ ...tables })]).toEqual([
+    undefined,
+    false,
+    ["lift", "drag", "theta"],
+  ]);
+  const least = (objective) => minimize({ variables: { x: { min: 0.5, max: 1 } }, objective });
+  expect((await least(({ x }) => tables.drag(x))).objective).toBeCloseTo(1.5, 6);
+  await expect(least(({ x }) => tables.Drag(x))).rejects.toThrow('Did you mean "drag"');
 });
 
 describe("options", () => {
