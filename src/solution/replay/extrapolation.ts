@@ -34,7 +34,7 @@ function settled({ rates, algebraics, scales }: System, t: number, y: readonly n
 }
 
 /** A point of the solution, with the derivatives that all steps from it use. */
-class Departure {
+export class Departure {
   readonly values: readonly number[];
   private readonly slopes: number[][];
   private readonly trend: number[];
@@ -82,21 +82,30 @@ class Departure {
     return { end: this.y.map((value, j) => value + changes[order - 1][j]), error, order };
   }
 
+  /** What is left of a small error in the states after a time h: (B − hJ)⁻¹B·error. */
+  lasting(error: readonly number[], h: number): number[] {
+    return this.solverFor(h)(error.map((value, j) => (this.isState[j] ? value : 0)));
+  }
+
+  private solverFor(h: number): (b: readonly number[]) => number[] {
+    const { slopes, isState } = this;
+    return solverOf((i, j) => (i === j && isState[i] ? 1 : 0) - h * slopes[j][i], this.system.scales);
+  }
+
   /** The change over `count` steps of length h, each  (B − hJ)·Δ = h·rates + h²·∂rates/∂t. */
   private euler(length: number, count: number): number[] {
-    const { t, y, slopes, trend, isState } = this;
+    const { t, y, trend } = this;
     const h = length / count;
-    const solve = solverOf((i, j) => Number(i === j && isState[i]) - h * slopes[j][i], this.system.scales);
-    const change = y.map(() => 0);
+    const solve = this.solverFor(h);
+    const [change, point, pushes] = [y.slice().fill(0), y.slice(), y.slice()];
     for (let step = 0; step < count; step++) {
-      const values = step
-        ? this.system.rates(
-            t + step * h,
-            y.map((value, j) => value + change[j]),
-          )
-        : this.values;
-      const added = solve(values.map((value, i) => h * (value + h * trend[i])));
-      for (let j = 0; j < change.length; j++) change[j] += added[j];
+      const values = step ? this.system.rates(t + step * h, point) : this.values;
+      for (let i = 0; i < y.length; i++) pushes[i] = h * (values[i] + h * trend[i]);
+      const added = solve(pushes);
+      for (let j = 0; j < y.length; j++) {
+        change[j] += added[j];
+        point[j] = y[j] + change[j];
+      }
     }
     return change;
   }

@@ -30,32 +30,47 @@ export function solverOf(
   entry: (row: number, column: number) => number,
   scales: readonly number[],
 ): (b: readonly number[]) => number[] {
-  const rows = scales.map((_, index) => {
-    const entries = scales.map((scale, j) => entry(index, j) * scale);
-    return { index, entries, size: entries.reduce((most, value) => Math.max(most, Math.abs(value)), 0) };
-  });
-  const n = rows.length;
-  for (let k = 0; k < n; k++) {
-    for (let i = k + 1; i < n; i++) {
-      if (Math.abs(rows[i].entries[k]) * rows[k].size > Math.abs(rows[k].entries[k]) * rows[i].size)
-        [rows[k], rows[i]] = [rows[i], rows[k]];
+  const n = scales.length;
+  const [lu, sizes, order]: number[][] = [[], [], []];
+  for (let i = 0; i < n; i++) {
+    let size = 0;
+    for (let j = 0; j < n; j++) {
+      const value = entry(i, j);
+      lu.push(value);
+      size = Math.max(size, Math.abs(value) * scales[j]);
     }
-    const pivot = rows[k].entries;
+    sizes.push(size);
+    order.push(i);
+  }
+  for (let k = 0; k < n; k++) {
+    let best = k;
     for (let i = k + 1; i < n; i++) {
-      const { entries } = rows[i];
-      if (entries[k] === 0) continue;
-      entries[k] /= pivot[k];
-      for (let j = k + 1; j < n; j++) entries[j] -= entries[k] * pivot[j];
+      if (Math.abs(lu[order[i] * n + k]) * sizes[order[best]] > Math.abs(lu[order[best] * n + k]) * sizes[order[i]])
+        best = i;
+    }
+    const pivot = order[best] * n;
+    order[best] = order[k];
+    order[k] = pivot / n;
+    for (let i = k + 1; i < n; i++) {
+      const row = order[i] * n;
+      if (lu[row + k] === 0) continue;
+      lu[row + k] /= lu[pivot + k];
+      for (let j = k + 1; j < n; j++) lu[row + j] -= lu[row + k] * lu[pivot + j];
     }
   }
   return (b) => {
-    const x = rows.map(({ index }) => b[index]);
-    for (let i = 1; i < n; i++) for (let j = 0; j < i; j++) x[i] -= rows[i].entries[j] * x[j];
-    for (let i = n - 1; i >= 0; i--) {
-      for (let j = i + 1; j < n; j++) x[i] -= rows[i].entries[j] * x[j];
-      x[i] /= rows[i].entries[i];
+    const x: number[] = [];
+    for (let i = 0; i < n; i++) {
+      let sum = b[order[i]];
+      for (let j = 0, row = order[i] * n; j < i; j++) sum -= lu[row + j] * x[j];
+      x.push(sum);
     }
-    return x.map((value, j) => value * scales[j]);
+    for (let i = n - 1; i >= 0; i--) {
+      let sum = x[i];
+      for (let j = i + 1, row = order[i] * n; j < n; j++) sum -= lu[row + j] * x[j];
+      x[i] = sum / lu[order[i] * n + i];
+    }
+    return x;
   };
 }
 

@@ -3,7 +3,7 @@ import { algebraicIndices } from "./algebraic-values.ts";
 import { type DenseStep, type Integration, integrate, type Rates } from "./dormand-prince.ts";
 import { integrateStiff } from "./extrapolation.ts";
 import type { Named } from "./flat-phase.ts";
-import type { FlownPhase, Scales } from "./flown-phase.ts";
+import { entriesOf, type FlownPhase, type Scales } from "./flown-phase.ts";
 
 /** Far below any error worth reporting, and well above rounding. */
 const TOLERANCE = 1e-11;
@@ -29,6 +29,12 @@ export interface StageFlight {
   recordAt(t: number): Named;
 }
 
+/** An integration with the ends of its steps, and its point at any time reached. */
+interface Course extends Integration {
+  ends: number[];
+  path(t: number): number[];
+}
+
 /** Of the ends of the steps that come well before `until`, those that each double the time since `from`. */
 function transientTimes(from: number, ends: readonly number[], until: number): number[] {
   const times: number[] = [];
@@ -40,20 +46,23 @@ function transientTimes(from: number, ends: readonly number[], until: number): n
 export class Pilot {
   private reserve = STEPS.reserve;
 
-  /** Across a stage. `start` begins with the phase's states and algebraics. `path` gives the point at any time reached. */
+  /** Implicit steps are costly, so a caller that needs fewer digits may give them a tolerance of their own. */
+  constructor(private readonly stiffTolerance = TOLERANCE) {}
+
+  /** Across a stage. `start` begins with the phase's states and algebraics. */
   integrate(
     phase: FlownPhase,
     stage: number,
     rates: Rates,
     start: readonly number[],
     scales: readonly number[],
-  ): Integration & { ends: number[]; path(t: number): number[] } {
+  ): Course {
     const [method, cost] = phase.isStiff ? [integrateStiff, IMPLICIT_COST] : [integrate, 1];
     const maxSteps =
       STEPS.eachStage + Math.floor(Math.min(STEPS.mostInOneStage - STEPS.eachStage, this.reserve) / cost);
     const steps: DenseStep[] = [];
     const options = {
-      tolerance: TOLERANCE,
+      tolerance: phase.isStiff ? this.stiffTolerance : TOLERANCE,
       scales,
       maxSteps,
       algebraics: algebraicIndices(phase.phase),
@@ -78,24 +87,22 @@ export class Pilot {
         : { status: "not-finite" as const, to: from };
       return { ...reached, from, end, times: [from], recordAt: () => phase.recordAt(stage, start) };
     }
-    const {
-      status,
-      t: reached,
-      x,
-      ends,
-      path,
-    } = this.integrate(phase, stage, rates, phase.pointAt(stage, start), scales.flown);
-    const controls = phase.controlsIn(stage);
-    const intervals = Math.max(INTERVALS.eachStage, Math.ceil(INTERVALS.eachPhase / phase.stages));
-    const times = Array.from({ length: intervals }, (_, i) => from + (i / intervals) * (to - from));
-    if (phase.isStiff) times.splice(1, 0, ...transientTimes(from, ends, times[1]));
-    return {
-      status,
-      from,
-      to: reached,
-      end: x.slice(0, start.length),
-      times: [...times.filter((t) => t < reached), reached],
-      recordAt: (t) => phase.record(Math.min(t, phase.timeIn(stage, t)), phase.indexOf(stage), path(t), controls(t)),
-    };
+    return flightOf(phase, stage, this.integrate(phase, stage, rates, phase.pointAt(stage, start), scales.flown));
   }
+}
+
+export function flightOf(phase: FlownPhase, stage: number, { status, t: reached, x, ends, path }: Course): StageFlight {
+  const [from, to] = [phase.time[stage], phase.time[stage + 1]];
+  const controls = phase.controlsIn(stage);
+  const intervals = Math.max(INTERVALS.eachStage, Math.ceil(INTERVALS.eachPhase / phase.stages));
+  const times = Array.from({ length: intervals }, (_, i) => from + (i / intervals) * (to - from));
+  if (phase.isStiff) times.splice(1, 0, ...transientTimes(from, ends, times[1]));
+  return {
+    status,
+    from,
+    to: reached,
+    end: x.slice(0, entriesOf(phase.phase.states).length),
+    times: [...times.filter((t) => t < reached), reached],
+    recordAt: (t) => phase.record(Math.min(t, phase.timeIn(stage, t)), phase.indexOf(stage), path(t), controls(t)),
+  };
 }

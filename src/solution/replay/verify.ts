@@ -19,9 +19,10 @@ class Replay {
   readonly drifts = new Map<string, number>();
   readonly violations: Violation[] = [];
   stopped: Verification["stopped"];
-  private readonly pilot = new Pilot();
   /** Of the phases that were flown to their ends. */
   private readonly ends = new Map<number, { phase: FlownPhase; record: Named }>();
+
+  constructor(private readonly pilot: Pilot) {}
 
   fly(phase: FlownPhase, index: number, parent: number, scales: Scales): Omit<PhaseReplay, "stageErrors"> {
     const { states } = phase.phase;
@@ -90,8 +91,8 @@ function stageErrorsOf(phase: FlownPhase, scales: Scales, pilot: Pilot): number[
   });
 }
 
-export function verify(flown: Flown): Verification {
-  const [replay, pilot] = [new Replay(), new Pilot()];
+export function verify(flown: Flown, stiffTolerance?: number): Verification {
+  const [replay, pilot] = [new Replay(new Pilot(stiffTolerance)), new Pilot(stiffTolerance)];
   const [parents, allScales] = [parentsOf(flown.model), scalesOf(flown)];
   const phases: PhaseReplay[] = [];
   for (const index of depthFirst(parents)) {

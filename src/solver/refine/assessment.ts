@@ -4,13 +4,15 @@ import { STAGE_INDEX, type Transcription } from "../../compiler/transcribe/form.
 import { timeSpanOf } from "../../solution/replay/flown.ts";
 import { FlownPhase, largestOf, scalesOf } from "../../solution/replay/flown-phase.ts";
 import { Pilot } from "../../solution/replay/stage-flight.ts";
+import { verify } from "../../solution/replay/verify.ts";
 import { driftClause, violationClause } from "../../solution/replay/warnings.ts";
 import { flownOf, Solved, type Trajectory } from "../../solution/solution.ts";
 import type { Violation } from "../../solution/types.ts";
 import { shortNumber } from "../../solution/wording.ts";
 import { controlShapeOf } from "./control-shape.ts";
+import { laggingStages } from "./lag.ts";
 import type { RefineGoal } from "./options.ts";
-import { type Indicator, type PhaseDemand, piecesFor } from "./regrid.ts";
+import { type Indicator, MOST_PIECES, type PhaseDemand, piecesFor } from "./regrid.ts";
 import { type StageErrors, stageErrorsOf } from "./stage-errors.ts";
 
 /** A new grid aims at this share of what is allowed, so that one round is usually enough. */
@@ -19,6 +21,8 @@ const AIM = 0.4;
 const ORDERS = { rk4: 5, rk6: 7, radau: 6 };
 /** If the replay's error is this many times the stages' own, the system is unstable, and no grid would close the gap. */
 const HOPELESS_GROWTH = 1e6;
+/** The implicit integrator need only be this much better than the goal. */
+const REPLAY_SHARE = 1e-4;
 /** The sum of the stages' errors that rounding and the replay's integrator leave. */
 const LEAST_ERROR = 1e-11;
 /** The solver's own tolerance blurs the objective and the switches, so neither is pursued beyond these. */
@@ -36,6 +40,8 @@ export interface Assessment {
   isUnstable: boolean;
   /** Whether it misses because of the residuals that the solver's tolerance allows, which add up over the stages. */
   isLoose: boolean;
+  /** Whether it misses because fast states lag along too many stages. */
+  isLagging: boolean;
 }
 
 /** In a discrete phase, or one whose functions read k, the stages are part of the model. */
@@ -63,7 +69,8 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
   const flown = flownOf(solution);
   const objectiveSize = Math.max(Math.abs(solution.objective), 1e-3 * solverScales.objective);
   const demands = staging.grids.map((grid): PhaseDemand => ({ pieces: Array(grid.length - 1).fill(1), switches: [] }));
-  const pilot = new Pilot();
+  const stiffTolerance = REPLAY_SHARE * Math.min(goal.tolerance, goal.violation);
+  const pilot = new Pilot(stiffTolerance);
   const stages = scalesOf(flown).flatMap((scales, index): Stage[] => {
     if (keepsGrid(staging.form, index)) return [];
     const phase = new FlownPhase(flown, index);
@@ -86,7 +93,7 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
     });
   const misses: string[] = [];
 
-  const replay = solution.verify();
+  const replay = verify(flown, stiffTolerance);
   const worst = replay.violations.find(
     (violation) => violation.share > goal.violation && isCurable(violation, solution),
   );
@@ -95,11 +102,18 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
 
   const integration = stages.map(({ states, order }) => ({ error: states, order }));
   const ownError = sumOf(integration);
-  const isHopeless = replay.error > HOPELESS_GROWTH * Math.max(ownError, LEAST_ERROR) || replay.stopped !== undefined;
-  const withResiduals = stages.reduce((sum, { phase, index }) => sum + replay.phases[phase].stageErrors[index], 0);
-  const isLoose =
-    replay.error > goal.tolerance && withResiduals > 2 * ownError + LEAST_ERROR && withResiduals < Infinity;
-  const dueToGrid = isLoose ? (replay.error * ownError) / withResiduals : replay.error;
+  const lagging = replay.error > goal.tolerance ? laggingStages(stages, goal.tolerance, goal.maxStages) : undefined;
+  if (lagging) ask(lagging.isCut.map((isCut) => (isCut ? MOST_PIECES : 1)));
+  // Unless one stage's lag accounts for the replay's error, that has added up over the stages.
+  const worstLag = largestOf(stages.map(({ lag }) => lag));
+  const drift = worstLag > replay.error / 2 ? 0 : replay.error;
+  const isHopeless = drift > HOPELESS_GROWTH * Math.max(ownError, LEAST_ERROR) || replay.stopped !== undefined;
+  const withResiduals = stages.reduce(
+    (sum, { phase, index, lag }) => sum + replay.phases[phase].stageErrors[index] - lag,
+    0,
+  );
+  const isLoose = drift > goal.tolerance && withResiduals > 2 * ownError + LEAST_ERROR && withResiduals < Infinity;
+  const dueToGrid = isLoose ? (drift * ownError) / withResiduals : drift;
   const ownViolation = largestOf(stages.map(({ violation }) => violation));
   // What the replay violates beyond the stages flown singly is due to its drift.
   const drifted = worst ? (worst.share - ownViolation) / ((1 - AIM) * goal.violation) : 0;
@@ -125,7 +139,8 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
     misses,
     demands,
     isLoose,
-    isUnstable: replay.error > goal.tolerance && ownError <= goal.tolerance && stages.length > 0,
+    isLagging: lagging?.isBeyondReach ?? false,
+    isUnstable: drift > goal.tolerance && ownError <= goal.tolerance && stages.length > 0,
   };
 }
 

@@ -8,6 +8,7 @@ import type { Solution, Stats, StoredSolution } from "../../solution/types.ts";
 import { counted, listed } from "../../solution/wording.ts";
 import type { CompiledSolver } from "../compiled-solver.ts";
 import { type Assessment, assess, keepsGrid } from "./assessment.ts";
+import { LAGGING } from "./lag.ts";
 import { goalOf, type RefineGoal } from "./options.ts";
 import { regrid } from "./regrid.ts";
 import { resampled } from "./resampled.ts";
@@ -89,7 +90,11 @@ async function solveOn(
 }
 
 /** Why the stages that ask for nothing still miss the goal. */
-function impasse({ code: { form } }: CompiledSolver, { demands, isUnstable }: Assessment, goal: RefineGoal): string {
+function impasse(
+  { code: { form } }: CompiledSolver,
+  { demands, isUnstable, isLagging }: Assessment,
+  goal: RefineGoal,
+): string {
   if (demands.some(({ pieces, switches }) => switches.length || pieces.some((count) => count > 1)))
     return `It stopped because no stage can be split within refine.maxStages, ${goal.maxStages}.`;
   const kept = form.phases.flatMap(({ phase }, i) =>
@@ -97,6 +102,7 @@ function impasse({ code: { form } }: CompiledSolver, { demands, isUnstable }: As
   );
   if (kept.length)
     return `The stages of ${listed(kept)} are kept, because its functions read k. Use more stages there.`;
+  if (isLagging) return LAGGING;
   return isUnstable ? UNSTABLE : "Shorter stages would not help.";
 }
 

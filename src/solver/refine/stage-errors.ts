@@ -1,13 +1,19 @@
 /** What is wrong with each stage when it is flown from its own first node. */
+import { algebraicIndices } from "../../solution/replay/algebraic-values.ts";
 import type { Rates } from "../../solution/replay/dormand-prince.ts";
+import { Departure, type System } from "../../solution/replay/extrapolation.ts";
 import { distances, type FlownPhase, largestOf, type Scales } from "../../solution/replay/flown-phase.ts";
 import { PathLimits } from "../../solution/replay/path-limits.ts";
-import type { Pilot } from "../../solution/replay/stage-flight.ts";
+import { flightOf, type Pilot } from "../../solution/replay/stage-flight.ts";
 
 export interface StageErrors {
   /** The error of the Runge–Kutta steps in the scaled states, and in the running cost. */
   states: number;
   cost: number;
+  /** The whole error in the states, if most of it dies out within a stage; `states` is then what is left. Otherwise 0. */
+  lag: number;
+  /** The stage's length over the time in which its fastest state responds. */
+  stiffness: number;
   /** The share by which a hard limit is passed, beyond what it is at the first node. */
   violation: number;
   /** The power of the stage's length that the violation grows with. */
@@ -34,6 +40,33 @@ function withCost(phase: FlownPhase, stage: number): Rates {
   };
 }
 
+/** How much of an implicit stage's scaled error in the states would be left after another such stage. */
+function fadingOf(
+  phase: FlownPhase,
+  stage: number,
+  system: Omit<System, "algebraics">,
+  exact: number[],
+  own: readonly number[],
+) {
+  const length = phase.time[stage + 1] - phase.time[stage];
+  const end = new Departure(
+    { ...system, algebraics: algebraicIndices(phase.phase) },
+    phase.time[stage + 1],
+    exact,
+    length,
+  );
+  const left = end
+    .lasting(
+      own.map((value, j) => value - exact[j]),
+      length,
+    )
+    .slice(0, phase.statesAt(stage).length);
+  return {
+    left: largestOf(left.map((value, j) => Math.abs(value) / system.scales[j])),
+    stiffness: length / end.responseTime,
+  };
+}
+
 /** A peak within this share of a stage is that of a transient. */
 const EARLY = 0.1;
 
@@ -48,12 +81,15 @@ export function stageErrorsOf(phase: FlownPhase, scales: Scales, objectiveSize: 
     const x = phase.statesAt(stage);
     const [rates, start] = [withCost(phase, stage), [...phase.pointAt(stage), 0]];
     const exact = pilot.integrate(phase, stage, rates, start, sizes);
-    const apart =
-      exact.status === "done"
-        ? distances(exact.x, phase.stepped(stage, rates, start, { scales: sizes, near: exact.path }), sizes)
-        : sizes.map(() => 1);
+    const isDone = exact.status === "done";
+    const own = isDone ? phase.stepped(stage, rates, start, { scales: sizes, near: exact.path }) : exact.x;
+    const apart = isDone ? distances(exact.x, own, sizes) : sizes.map(() => 1);
+    const whole = Math.min(1, largestOf(apart.slice(0, x.length)));
+    const fading =
+      isDone && phase.isStiff && whole < 1 ? fadingOf(phase, stage, { rates, scales: sizes }, exact.x, own) : undefined;
+    const lag = fading && whole > 2 * fading.left ? whole : 0;
 
-    const { times, recordAt } = pilot.fly(phase, stage, x, scales);
+    const { times, recordAt } = phase.isStiff ? flightOf(phase, stage, exact) : pilot.fly(phase, stage, x, scales);
     const atStart = limits.shares(recordAt(times[0]));
     const rises = times.map((t) =>
       largestOf(
@@ -64,7 +100,9 @@ export function stageErrorsOf(phase: FlownPhase, scales: Scales, objectiveSize: 
     );
     const violation = largestOf(rises);
     return {
-      states: Math.min(1, largestOf(apart.slice(0, x.length))),
+      states: fading && lag ? fading.left : whole,
+      lag,
+      stiffness: fading?.stiffness ?? 0,
       cost: Math.min(1, apart[apart.length - 1]),
       violation,
       // A limit on a held control drifts to the end of the stage, and a fast state jumps at its start, each by the
