@@ -1,7 +1,7 @@
 /** A table inside the graph: a call with exact derivatives, which the code generator sees as look-ups and polynomials. */
 
 import { evaluateSpline } from "../../model/tables/spline-evaluate.ts";
-import type { Spline, SplineAxis } from "../../model/tables/spline-form.ts";
+import { coefficientCount, type Spline, type SplineAxis } from "../../model/tables/spline-form.ts";
 import { gather } from "../graph/gather.ts";
 import type { Graph, Node, Opaque } from "../graph/graph.ts";
 import { times } from "../graph/sparse.ts";
@@ -37,7 +37,7 @@ export class SplineCall implements Opaque {
   /** Σ coefficient · Π basis, contracted one axis at a time, so that derivatives share the inner sums. */
   expand(graph: Graph, x: readonly Node[]): Node {
     const { axes, coefficients } = this.spline;
-    const strides = axes.map((_, i) => axes.slice(i + 1).reduce((size, { points }) => size * points.length, 1));
+    const strides = axes.map((_, i) => axes.slice(i + 1).reduce((size, axis) => size * coefficientCount(axis), 1));
     const cells = axes.map((axis, i) => cellOf(graph, axis, x[i]));
     const bases = axes.map((axis, i) => basisAt(graph, axis, cells[i], x[i], this.orders[i]));
     const corner = graph.dot(

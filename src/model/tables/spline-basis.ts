@@ -1,5 +1,5 @@
 /** The B-splines of one axis, as polynomials on each cell. See spec/splines.md. */
-import type { SplineAxis } from "./spline-form.ts";
+import type { Interpolation, SplineAxis } from "./spline-form.ts";
 
 export type Basis = Omit<SplineAxis, "name">;
 
@@ -10,32 +10,45 @@ const collected = new FinalizationRegistry<string>((content) => {
   if (!pointsByContent.get(content)?.deref()) pointsByContent.delete(content);
 });
 
-/** Equal points give the very same arrays, so that generated code can share one look-up among tables. */
-export function sharedBasis(rising: ArrayLike<number>): Basis {
+/** Equal points and interpolation give the very same arrays, so that generated code can share one look-up among tables. */
+export function sharedBasis(rising: ArrayLike<number>, interpolation: Interpolation): Basis {
   const points = Float64Array.from(rising, (x) => x + 0); // −0 becomes 0
-  const content = Buffer.from(points.buffer).toString("latin1");
+  const content = interpolation + Buffer.from(points.buffer).toString("latin1");
   const known = pointsByContent.get(content)?.deref();
   if (known) return basisByPoints.get(known) as Basis;
 
-  const basis = basisOn(points);
+  const basis = basisOn(points, knotsOf(points.length, interpolation));
   pointsByContent.set(content, new WeakRef(points));
   basisByPoints.set(points, basis);
   collected.register(points, content);
   return basis;
 }
 
-function basisOn(points: Float64Array): Basis {
+/** Each end is a knot `order` times over. `inner` are the indices of the points that are the other knots. */
+interface Knots {
+  order: number;
+  inner: number[];
+}
+
+function knotsOf(n: number, interpolation: Interpolation): Knots {
+  const between = Array.from({ length: Math.max(0, n - 2) }, (_, i) => i + 1);
+  if (interpolation === "linear" || n === 1) return { order: Math.min(2, n), inner: between };
+  // A double knot lets the second derivative jump. The cubic has none at the second and the last-but-one point.
+  if (interpolation === "monotone") return { order: 4, inner: between.flatMap((i) => [i, i]) };
+  return { order: Math.min(4, n), inner: between.slice(1, -1) };
+}
+
+function basisOn(points: Float64Array, { order, inner }: Knots): Basis {
   const n = points.length;
-  const order = Math.min(4, n);
-  // Each end is a knot `order` times over, and the second and last-but-one points are not knots.
-  const knot = (i: number): number => points[i < order ? 0 : i < n ? i - 2 : n - 1];
+  const knot = (i: number): number => points[i < order ? 0 : (inner[i - order] ?? n - 1)];
 
   const origins = new Float64Array(n + 1);
   const firsts = new Int32Array(n + 1);
   const basis = new Float64Array((n + 1) * order * order);
-  for (let cell = 0; cell <= n; cell++) {
+  for (let cell = 0, passed = 0; cell <= n; cell++) {
+    while (inner[passed] < cell) passed++;
     origins[cell] = points[Math.max(cell - 1, 0)];
-    firsts[cell] = Math.min(Math.max(cell - 2, 0), n - order);
+    firsts[cell] = passed;
     // The outer cells keep only the value and the slope of their neighbour's polynomials.
     const terms = cell === 0 || cell === n ? Math.min(2, order) : order;
     bSplines(knot, firsts[cell] + order - 1, order, origins[cell]).forEach((polynomial, j) => {

@@ -1,4 +1,4 @@
-import type { Spline, SplineAxis } from "./spline-form.ts";
+import { coefficientCount, type Spline, type SplineAxis } from "./spline-form.ts";
 
 /** The spline at x or, with `orders`, its partial derivative of that order along each axis. */
 export function evaluateSpline(spline: Spline, x: readonly number[], orders?: readonly number[]): number {
@@ -15,7 +15,7 @@ function contract(
 ): number {
   const axis = spline.axes[depth];
   const cell = cellOf(axis.points, x[depth]);
-  const first = outer * axis.points.length + axis.firsts[cell];
+  const first = outer * coefficientCount(axis) + axis.firsts[cell];
   const isLast = depth === spline.axes.length - 1;
   let sum = 0;
   for (let j = 0; j < axis.order; j++) {

@@ -1,6 +1,7 @@
 /** The coefficients with which a tensor-product spline passes through its data. See spec/splines.md. */
+import { monotoneCoefficients } from "./monotone-fit.ts";
 import { type Basis, sharedBasis } from "./spline-basis.ts";
-import type { Spline } from "./spline-form.ts";
+import type { Interpolation, Spline } from "./spline-form.ts";
 
 export interface GridAxis {
   name: string;
@@ -8,10 +9,12 @@ export interface GridAxis {
   points: ArrayLike<number>;
 }
 
-/** Solves (A₁ ⊗ … ⊗ A_d) c = y one axis at a time. `values` has the first axis outermost. */
-export function fitSpline(grid: readonly GridAxis[], values: ArrayLike<number>): Spline {
-  const axes = grid.map(({ name, points }) => ({ name, ...sharedBasis(points) }));
+/** For a cubic, solves (A₁ ⊗ … ⊗ A_d) c = y one axis at a time. `values` has the first axis outermost. */
+export function fitSpline(grid: readonly GridAxis[], values: ArrayLike<number>, interpolation: Interpolation): Spline {
+  const axes = grid.map(({ name, points }) => ({ name, ...sharedBasis(points, interpolation) }));
+  if (interpolation === "monotone") return { axes, coefficients: monotoneCoefficients(axes, values) };
   const coefficients = Float64Array.from(values);
+  if (interpolation === "linear") return { axes, coefficients };
   let stride = coefficients.length;
   for (const axis of axes) {
     const block = stride;

@@ -1,14 +1,17 @@
 /** A tensor-product spline in the form that both JavaScript and the generated code evaluate. */
 
+export const INTERPOLATIONS = ["cubic", "monotone", "linear"] as const;
+export type Interpolation = (typeof INTERPOLATIONS)[number];
+
 /**
  * An axis of n points has n + 1 cells: cell c holds the x that have exactly c points at or below them, so the
  * first and last cells are the straight extensions. On a cell, `order` basis functions are not zero.
  */
 export interface SplineAxis {
   name: string;
-  /** Strictly rising. The axis has one coefficient for each point. */
+  /** Strictly rising. */
   points: Float64Array;
-  /** min(4, n) */
+  /** The degree plus one. */
   order: number;
   /** For each cell, the x about which its polynomials are written. */
   origins: Float64Array;
@@ -18,10 +21,13 @@ export interface SplineAxis {
   basis: Float64Array;
 }
 
+export const coefficientCount = ({ points, firsts, order }: Omit<SplineAxis, "name">): number =>
+  firsts[points.length] + order;
+
 export interface Spline {
   /** For messages. */
   name?: string;
   axes: SplineAxis[];
-  /** One for each grid point, first axis outermost. */
+  /** The first axis is outermost. */
   coefficients: Float64Array;
 }

@@ -1,6 +1,7 @@
 /** Tabulated data as a smooth function. */
 import { ModelError } from "../error.ts";
 import {
+  checkChoice,
   checkFields,
   checkFinite,
   checkOptionalText,
@@ -13,7 +14,7 @@ import {
 import { checkLimit, LIMITS } from "../limits.ts";
 import { evaluateSpline } from "./spline-evaluate.ts";
 import { fitSpline, type GridAxis } from "./spline-fit.ts";
-import type { Spline } from "./spline-form.ts";
+import { INTERPOLATIONS, type Interpolation, type Spline } from "./spline-form.ts";
 
 export { evaluateSpline };
 
@@ -31,6 +32,8 @@ export interface TableSpec {
   axes: Record<string, readonly number[] | Float64Array>;
   /** Nested arrays, first axis outermost. */
   values: TableValues;
+  /** `"cubic"` (the default) is the smoothest, `"monotone"` never overshoots, and `"linear"` has a kink at each point. */
+  interpolation?: Interpolation;
 }
 
 interface DeclaredAxis extends GridAxis {
@@ -38,13 +41,14 @@ interface DeclaredAxis extends GridAxis {
 }
 
 /**
- * The tensor-product cubic spline through gridded data, with not-a-knot ends, extended linearly outside.
- * An axis with fewer than four points has a lower degree.
+ * A spline through gridded data, extended linearly outside. By default it is the tensor-product cubic with not-a-knot
+ * ends, of a lower degree on an axis with fewer than four points.
  * @throws ModelError if an axis is out of order or the values do not fill the grid.
  */
 export function table(spec: TableSpec): Table {
   const label = tableLabel(spec?.name);
-  const fields = checkFields(`The argument of ${label}`, spec, ["axes", "values", "name"]);
+  const fields = checkFields(`The argument of ${label}`, spec, ["axes", "values", "name", "interpolation"]);
+  const interpolation = checkChoice(`In ${label}, interpolation`, fields.interpolation ?? "cubic", INTERPOLATIONS);
   const name = checkOptionalText(`In ${label}, name`, fields.name);
   const where = `In ${label}, axes`;
   const axes = entriesOf(where, fields.axes, "a record of points by axis, such as { mach: [0, 1, 2] }").map(
@@ -52,7 +56,7 @@ export function table(spec: TableSpec): Table {
   );
   if (axes.length === 0) throw new ModelError(`${where} is empty. Give at least one axis.`);
   checkGridSize(`In ${label}`, axes);
-  return tableOnGrid(axes, flatValues(`In ${label}, values`, fields.values, axes), name);
+  return tableOnGrid(axes, flatValues(`In ${label}, values`, fields.values, axes), name, interpolation);
 }
 
 /** The spline behind a table, from any copy of the package; undefined for anything else. */
@@ -70,8 +74,22 @@ export function checkGridSize(where: string, axes: readonly GridAxis[]): void {
 }
 
 /** A table from checked data: rising axes, and finite values with the first axis outermost. */
-export function tableOnGrid(axes: readonly GridAxis[], values: ArrayLike<number>, name?: string): Table {
-  const spline = { ...fitSpline(axes, values), name };
+export function tableOnGrid(
+  axes: readonly GridAxis[],
+  values: ArrayLike<number>,
+  name?: string,
+  interpolation: Interpolation = "cubic",
+): Table {
+  if (interpolation === "monotone") {
+    const count = values.length * 2 ** axes.filter(({ points }) => points.length > 1).length;
+    checkLimit(
+      `In ${tableLabel(name)}, monotone interpolation doubles the points of each axis, to`,
+      count,
+      LIMITS.tablePoints,
+      "in all",
+    );
+  }
+  const spline = { ...fitSpline(axes, values, interpolation), name };
   if (!spline.coefficients.every(Number.isFinite) || !spline.axes.every(({ basis }) => basis.every(Number.isFinite))) {
     throw new ModelError(
       `In ${tableLabel(name)}, the spline overflows. Rescale its axes or values to moderate numbers.`,

@@ -1,4 +1,5 @@
 import { checkChoice, checkFields, checkOptionalText, wrongValue } from "../../fields.ts";
+import { INTERPOLATIONS, type Interpolation } from "../spline-form.ts";
 
 /** What is not given is worked out from the file. */
 export interface TableFileOptions {
@@ -11,6 +12,8 @@ export interface TableFileOptions {
   decimal?: "." | ",";
   /** A `TextDecoder` label such as `"shift_jis"`, for a file that is neither Unicode nor Windows-1252. */
   encoding?: string;
+  /** As in `table`. */
+  interpolation?: Interpolation;
 }
 
 export interface ReadTableOptions extends TableFileOptions {
@@ -20,15 +23,16 @@ export interface ReadTableOptions extends TableFileOptions {
   name?: string;
 }
 
-const FILE_FIELDS = ["axes", "layout", "delimiter", "decimal", "encoding"];
+const FILE_FIELDS = ["axes", "layout", "delimiter", "decimal", "encoding", "interpolation"];
 
 export function checkOptions(caller: "readTable" | "readTables", given: unknown): ReadTableOptions {
   const known = caller === "readTable" ? [...FILE_FIELDS, "value", "name"] : FILE_FIELDS;
   const options = checkFields(`The second argument of ${caller}`, given, known);
   const where = (field: string): string => `In ${caller}, the option ${field}`;
-  const { axes, layout, delimiter, decimal } = options;
+  const { axes, layout, delimiter, decimal, interpolation } = options;
   for (const field of ["value", "name", "encoding"]) checkOptionalText(where(field), options[field]);
   if (layout !== undefined) checkChoice(where("layout"), layout, ["points", "grid"]);
+  if (interpolation !== undefined) checkChoice(where("interpolation"), interpolation, INTERPOLATIONS);
   if (decimal !== undefined) checkChoice(where("decimal"), decimal, [".", ","]);
   if (delimiter !== undefined && !(typeof delimiter === "string" && /^[^"\r\n]$/.test(delimiter))) {
     throw wrongValue(where("delimiter"), delimiter, 'one character, such as ";"');

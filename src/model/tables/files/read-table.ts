@@ -70,7 +70,15 @@ function load(path: string | URL, options: ReadTableOptions, choose: typeof colu
     const name = names[column];
     if (seen.has(name)) throw new ModelError(`${file}: ${shown(name)} heads two columns. Give each its own heading.`);
     seen.add(name);
-    return [name, tableOnGrid(axes, values[v], options.name ?? (isNamed ? name : basename(file, extname(file))))];
+    return [
+      name,
+      tableOnGrid(
+        axes,
+        values[v],
+        options.name ?? (isNamed ? name : basename(file, extname(file))),
+        options.interpolation,
+      ),
+    ];
   });
 }
 
