@@ -66,7 +66,7 @@ export interface Curve {
   /** "step" holds each y until the next x. "bars" fills from 0 to y[i] between x[i] and x[i + 1]. A line by default. */
   draw?: "line" | "step" | "points" | "bars";
   /**
-   * Solid by default. "faint" is for one of hundreds of runs, and "active" for a broad highlight. A "dashed" curve
+   * Solid by default. "faint" is for one of hundreds of runs, and "active" for a broad highlight or a large point. A "dashed" curve
    * or a "limit" widens the vertical axis only where it lies near the others.
    */
   look?: "dashed" | "faint" | "limit" | "active";

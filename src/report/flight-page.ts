@@ -3,9 +3,11 @@
 import type { CheckedPhase } from "../model/checked.ts";
 import type { FlightResult } from "../studies/flight/types.ts";
 import type { Block, Chart, Curve, Page, Tone } from "./content.ts";
+import type { ConstraintHistory } from "./flight-constraints.ts";
 import { countsText, missTable, violationTable } from "./flight-tables.ts";
 import { readable, readableTime } from "./numbers.ts";
 import { explorerOf } from "./solution-charts.ts";
+import { targetCurves } from "./targets.ts";
 import { phaseName, type Role, type Track, tracksOf } from "./tracks.ts";
 
 const STATUS_TONES: Record<string, Tone> = {
@@ -70,31 +72,40 @@ export function flightPage(
   title: string,
   result: FlightResult,
   models: Record<"model" | "truth", readonly CheckedPhase[]>,
+  constraints: ConstraintHistory,
 ): Page {
   const flown = { model: models.truth, phases: result.phases, parameters: {} };
   const tracks = tracksOf(flown);
-  const planned = tracksOf({ model: models.model, phases: result.nominal.phases, parameters: {} });
+  const firstPlan = { model: models.model, phases: result.nominal.phases, parameters: {} };
+  const planned = tracksOf(firstPlan);
   const marks =
     result.phases.length > 1 ? result.phases.map(({ time }, i) => ({ x: time[0], label: phaseName(result, i) })) : [];
+  const overTime = { xLabel: "t", link: "time", marks };
   const chartOf = (track: Track): Chart => {
     const plan = planned.find(({ label }) => label === track.label);
     const curves = [
       ...boundCurves(track),
       ...curvesOf(plan, { label: "first plan", look: "dashed", color: "ink" }),
       ...curvesOf(track, { label: "flown" }),
+      ...(plan ? targetCurves(firstPlan, track) : []),
     ];
-    return { title: track.label, unit: track.unit, xLabel: "t", link: "time", marks, curves };
+    return { title: track.label, unit: track.unit, ...overTime, curves };
   };
+  const constraintCharts = [...constraints.curves()].map(([title, curves]) => ({ title, ...overTime, curves }));
   const chartsOf = (role: Role): Block[] => charts(tracks.filter((track) => track.role === role).map(chartOf));
   return {
     title,
-    badge: { text: result.status, tone: result.status === "completed" ? "good" : "bad" },
+    badge: {
+      text: result.status,
+      tone: result.status !== "completed" ? "bad" : result.warnings.length > 0 ? "warning" : "good",
+    },
     lead: leadOf(result),
     sections: [
       { title: "Miss", blocks: [missTable(result), violationTable(result)].filter(({ rows }) => rows.length > 0) },
       { title: "States", blocks: chartsOf("state") },
       { title: "Controls", blocks: chartsOf("control") },
       { title: "Outputs", blocks: chartsOf("output") },
+      { title: "Constraints", blocks: charts(constraintCharts) },
       { title: "Updates", blocks: charts(updateCharts(result)) },
       { title: "Explore", blocks: [explorerOf(flown, tracks)] },
     ],

@@ -6,6 +6,7 @@ import type { Verification } from "../solution/types.ts";
 import { type Branch, branchOfEach, phaseMarks } from "./branches.ts";
 import type { Chart, Curve, Explorer, Numbers } from "./content.ts";
 import { boundsOf, type Limit, runsOf } from "./limits.ts";
+import { targetCurves } from "./targets.ts";
 import { atAllNodes, entryOfSeries, grouped, phaseName, type Stretch, type Track } from "./tracks.ts";
 
 /** Enough for a smooth line, and little enough for a menu of thousands of quantities. */
@@ -65,7 +66,12 @@ function replayCurves({ name, entry, role, stretches }: Track, replay?: Verifica
 }
 
 /** One for each name, with all the entries of a vector. */
-export function trackCharts(flown: Flown, tracks: readonly Track[], replay?: Verification): Chart[] {
+export function trackCharts(
+  flown: Flown,
+  tracks: readonly Track[],
+  replay?: Verification,
+  marksTargets = false,
+): Chart[] {
   const branches = branchOfEach(flown);
   return grouped(tracks, ({ name }) => name).map((entries) => {
     const curves = [
@@ -74,6 +80,7 @@ export function trackCharts(flown: Flown, tracks: readonly Track[], replay?: Ver
       ),
       ...entries.flatMap((track) => replayCurves(track, replay)),
       ...entries.flatMap(boundsOf).flatMap(limitCurves),
+      ...(marksTargets ? entries.flatMap((track) => targetCurves(flown, track)) : []),
     ];
     return timeChart(flown, entries[0].name, curves, { unit: entries[0].unit });
   });

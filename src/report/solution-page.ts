@@ -18,6 +18,7 @@ import {
   type Table,
   valueTable,
 } from "./solution-tables.ts";
+import { targetTable } from "./targets.ts";
 import { type Role, tracksOf } from "./tracks.ts";
 
 const charts = (list: Chart[]): Block[] => (list.length ? [{ kind: "charts", charts: list }] : []);
@@ -28,15 +29,27 @@ function toneOf({ status }: Solution): Tone {
   return status === "iteration-limit" || status === "time-limit" || status === "stalled" ? "warning" : "bad";
 }
 
+/** The first miss in a diagnosis, and its amount with its unit. */
+const FIRST_MISS =
+  /(?:^Infeasible: |At the best point, )(.+?) is missed by (.+?)(?= (?:at|in) (?:node|stage)| and |[;,] |\.(?: |$))/s;
+
+/** `violation` is the largest number in mixed units, so it may belong to a minor miss. The message ranks them by their scales. */
+function violationFigure({ message, violation }: Solution): { label: string; value: string } {
+  const [, subject, amount] = FIRST_MISS.exec(message) ?? [];
+  return subject
+    ? { label: `${subject} is missed by`, value: amount }
+    : { label: "violation", value: readable(violation, 2) };
+}
+
 function leadOf(solution: Solution, replay?: Verification): Block[] {
-  const { status, message, objective, violation, iterations, stats, phases } = solution;
+  const { status, message, objective, iterations, stats, phases } = solution;
   const diagnosis = `${message}\nThe charts show where the solver stopped, which is not a solution.`;
   const warnings = [...solution.warnings, ...(replay && status === "optimal" ? replayWarnings(solution, replay) : [])];
   const figures = [
     { label: "objective", value: readable(objective, 8) },
     { label: "duration", value: durationOf(phases) },
     { label: "stages", value: phases.reduce((sum, { time }) => sum + time.length - 1, 0) },
-    { label: "violation", value: readable(violation, 2) },
+    violationFigure(solution),
     ...(replay ? [{ label: "replay error", value: readable(replay.error, 2) }] : []),
     { label: "iterations", value: iterations },
     { label: "solve time", value: readableTime(stats.solveMs) },
@@ -65,15 +78,17 @@ export function solutionPage(solution: Solution, options: ReportOptions): Page {
   const tracks = tracksOf(flown);
   const constraints = constraintsOf(flown, solution.multipliers, replay);
   const limits = [...tracks.flatMap(boundsOf), ...constraints];
+  const fallsShort = solution.status !== "optimal";
   const chartsOf = (role: Role): Block[] => {
     const chosen = tracks.filter((track) => track.role === role);
-    return charts(trackCharts(flown, chosen, replay));
+    return charts(trackCharts(flown, chosen, replay, fallsShort));
   };
   return {
     title: title ?? ((solution.phases.length === 1 && solution.phases[0].name) || "Trajectory"),
     badge: { text: solution.status, tone: toneOf(solution) },
     lead: leadOf(solution, replay),
     sections: [
+      { title: "Targets", blocks: fallsShort ? filled(targetTable(flown, tracks)) : [] },
       { title: "States", blocks: chartsOf("state") },
       { title: "Controls", blocks: chartsOf("control") },
       { title: "Outputs", blocks: chartsOf("output") },

@@ -2,6 +2,7 @@
 import { basename, extname } from "node:path";
 import { writeAtomically } from "../../host/atomic-write.ts";
 import { defaultModel, loadModule } from "../../host/load-model.ts";
+import { ConstraintHistory } from "../../report/flight-constraints.ts";
 import { countsText, missTable, violationTable } from "../../report/flight-tables.ts";
 import { readable, readableTime } from "../../report/numbers.ts";
 import { solutionCsv } from "../../report/solution-csv.ts";
@@ -60,7 +61,8 @@ export async function runFly(path: string, flags: FlyFlags): Promise<void> {
 
   const declared = await loadFlight(path);
   const checked = checkedFlight(declared, optionsOf(flags, checkedFlight(declared)));
-  const result = await flyChecked(checked);
+  const constraints = new ConstraintHistory();
+  const result = await flyChecked(checked, report === undefined ? undefined : constraints.add.bind(constraints));
   process.exitCode = result.status === "completed" ? EXIT.success : EXIT.notOptimal;
 
   const json = (): string => `${JSON.stringify(result)}\n`;
@@ -74,7 +76,10 @@ export async function runFly(path: string, flags: FlyFlags): Promise<void> {
       import("../../report/flight-page.ts"),
     ]);
     const models = { model: checked.model.phases, truth: checked.truth.phases };
-    writeAtomically(report, pageHtml(flightPage(declared.name || basename(path, extname(path)), result, models)));
+    writeAtomically(
+      report,
+      pageHtml(flightPage(declared.name || basename(path, extname(path)), result, models, constraints)),
+    );
   }
   if (!printJson) for (const file of [...out, ...(report ? [report] : [])]) print(`Wrote ${file}`);
   for (const warning of result.warnings) warn(warning);

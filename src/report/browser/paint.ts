@@ -10,11 +10,11 @@ const LOOKS = {
   limit: { width: 1, alpha: 0.75, dash: [7, 4] },
   active: { width: 8, alpha: 0.35, dash: [] },
 };
-const POINT_RADIUS = 2.5;
+const RADII = { point: 2.5, mark: 7 };
 /** In pixels. A canvas gives up on a dashed path that strays much farther. */
 const FARTHEST = 1e5;
 
-function trace(plot: uPlot, { x, y, draw }: Curve): Path2D {
+function trace(plot: uPlot, { x, y, draw, look }: Curve): Path2D {
   const path = new Path2D();
   const across = (i: number): number => plot.valToPos(x[i] ?? Number.NaN, "x", true);
   const floor = plot.valToPos(0, "y", true);
@@ -28,7 +28,7 @@ function trace(plot: uPlot, { x, y, draw }: Curve): Path2D {
       path.rect(left + 0.5, top, Math.max(1, across(i + 1) - left - 1), floor - top);
     } else if (draw === "points") {
       path.moveTo(left, top);
-      path.arc(left, top, POINT_RADIUS * uPlot.pxRatio, 0, 2 * Math.PI);
+      path.arc(left, top, RADII[look === "active" ? "mark" : "point"] * uPlot.pxRatio, 0, 2 * Math.PI);
     } else {
       // With a round cap, even a lone point shows.
       if (lastTop === undefined) path.moveTo(left - 0.01, top);

@@ -11,7 +11,11 @@ import type { Observer } from "./vehicle.ts";
 /** A smaller share is the solver's tolerance, and no violation. */
 const LEAST_SHARE = 1e-6;
 
+/** Hears the limits of a phase at each instant that is judged. */
+export type Listener = (phase: number, t: number, readings: readonly Reading[]) => void;
+
 export class Judge {
+  listener?: Listener;
   /** The initial and final costs of the phases, and the stage costs of a discrete model on a continuous truth. */
   pointCosts = 0;
   /** The guidance's own, for those that the truth lacks. */
@@ -73,7 +77,9 @@ export class Judge {
 
   private watch(index: number, record: Named): void {
     const [limits, worst] = [this.limits[index], this.worst[index]];
-    limits.read(this.completed(index, record)).forEach((reading, i) => {
+    const readings = limits.read(this.completed(index, record));
+    this.listener?.(index, record.t as number, readings);
+    readings.forEach((reading, i) => {
       const share = limits.shareOf(reading, i);
       if (share > (worst[i]?.share ?? LEAST_SHARE))
         worst[i] = { phase: index, ...reading, time: record.t as number, excess: excessOf(reading), share };

@@ -6,6 +6,7 @@ import { compile } from "../../solver/solver.ts";
 import { ClosedLoop, type Ending } from "./closed-loop.ts";
 import type { CheckedFlight } from "./declare.ts";
 import { quantile } from "./quantile.ts";
+import type { Listener } from "./scoring.ts";
 import type { FlightResult } from "./types.ts";
 
 export function compileFlight({ spec: { model, guidance } }: CheckedFlight): Promise<Solver> {
@@ -29,11 +30,12 @@ function messageOf(ending: Ending, { vehicle, updates }: ClosedLoop): string {
 }
 
 /** `solver` is from `compileFlight`. Nothing that it has solved before affects the result. */
-export function simulate(flight: CheckedFlight, solver: Solver): FlightResult {
+export function simulate(flight: CheckedFlight, solver: Solver, listener?: Listener): FlightResult {
   const { seed = 1 } = flight.spec;
   const guide = solver.guidance(guidanceOptionsOf(flight));
   const { nominal } = guide;
   const loop = new ClosedLoop(flight, guide, seed);
+  loop.judge.listener = listener;
   const ending = loop.fly();
   const { vehicle, judge, updates } = loop;
   const phases = loop.log.phases();
@@ -59,10 +61,10 @@ export function simulate(flight: CheckedFlight, solver: Solver): FlightResult {
   };
 }
 
-export async function flyChecked(flight: CheckedFlight): Promise<FlightResult> {
+export async function flyChecked(flight: CheckedFlight, listener?: Listener): Promise<FlightResult> {
   const solver = await compileFlight(flight);
   try {
-    const result = simulate(flight, solver);
+    const result = simulate(flight, solver, listener);
     // The first plan also pays for the engine's warming up, which would flatter the updates.
     const { method, tolerance, parameters, initial } = guidanceOptionsOf(flight);
     result.timing.coldSolveMs = solver.solve({ method, tolerance, parameters, initial }).stats.solveMs;
