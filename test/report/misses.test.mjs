@@ -41,17 +41,34 @@ test("a flight's page charts each path constraint with the truth's parameters", 
   const page = flightPage("walk", result, { model: checked.model.phases, truth: checked.truth.phases }, history);
   const [chart] = blocksOf(page, "Constraints")[0].charts;
   const { x, y } = curve(chart, "flown");
-  expect([chart.title, curve(chart, "limit").y[0], y[0], x.at(-1)]).toEqual(["speed", 3, expect.closeTo(0.6, 4), expect.closeTo(2, 6)]);
+  expect([chart.title, curve(chart, "limit").y[0], y[0], x.at(-1)]).toEqual([
+    "speed",
+    3,
+    expect.closeTo(0.6, 4),
+    expect.closeTo(2, 6),
+  ]);
   expect(x).toEqual(x.toSorted((a, b) => a - b));
 });
 
 test.each([
   [["x"], [["run", "x"]]],
   [["x", "v"], [["x", "v"]]],
-  [["x", "r[0]", "r[1]", "v", "w"], [["r[0]", "r[1]"], ["x", "v"], ["x", "w"]]],
+  [
+    ["x", "r[0]", "r[1]", "v", "w"],
+    [
+      ["r[0]", "r[1]"],
+      ["x", "v"],
+      ["x", "w"],
+    ],
+  ],
 ])("a campaign that misses %j scatters %j", (names, pairs) => {
   const runs = [0, 1].map((index) => {
-    return { index, status: "completed", inputs: {}, values: Object.fromEntries(names.map((name) => [`miss.${name}`, index])) };
+    return {
+      index,
+      status: "completed",
+      inputs: {},
+      values: Object.fromEntries(names.map((name) => [`miss.${name}`, index])),
+    };
   });
   const page = campaignPage({ name: "", kind: "flights", runs, total: 2, statuses: {}, statistics: {}, units: {} });
   const scatters = blocksOf(page, "Dispersion")[0].charts.filter((chart) => curve(chart, "target"));

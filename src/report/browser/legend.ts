@@ -56,7 +56,7 @@ export class Legend {
       if (!label || listed.has(label) || listed.size === MOST_ENTRIES) continue;
       listed.add(label);
       const entry = append(legend, "button");
-      append(entry, "i", curve.look).style.color = `var(--${colorName(curve)})`;
+      append(entry, "i", curve.draw === "points" ? "point" : curve.look).style.color = `var(--${colorName(curve)})`;
       append(entry, "span", "", label);
       if (isReadable(curve)) this.values.set(label, append(entry, "output"));
       entry.onclick = () => {
