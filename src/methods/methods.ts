@@ -1,9 +1,15 @@
 import { augmentedLagrangian } from "./augmented-lagrangian/augmented-lagrangian.ts";
+import { inexactNewton } from "./inexact-newton/inexact-newton.ts";
 import { interiorPoint } from "./interior-point/interior-point.ts";
+import { kktResidual } from "./kkt-residual/kkt-residual.ts";
 import { multiplierMethod } from "./multiplier/multiplier-method.ts";
 import { penaltyMethod } from "./penalty/penalty-method.ts";
 import { projectionRestoration } from "./projection-restoration/projection-restoration.ts";
 import { psiaki } from "./psiaki/psiaki.ts";
+import { regularizedNewton } from "./regularized-newton/regularized-newton.ts";
+import { arcSecant } from "./secant/arc-search.ts";
+import { piecewiseSecant } from "./secant/piecewise-search.ts";
+import { smoothPenalty } from "./smooth-penalty/smooth-penalty.ts";
 import { sqp } from "./sqp/sqp.ts";
 import { stabilizedLcl } from "./stabilized-lcl/stabilized-lcl.ts";
 import type { Beginning, Run, Status } from "./steps/run.ts";
@@ -20,6 +26,30 @@ export const METHODS = {
   multiplier: multiplierMethod,
   "projection-restoration": projectionRestoration,
   psiaki,
+  "regularized-newton": regularizedNewton,
+  "inexact-newton": inexactNewton,
+  "smooth-penalty": smoothPenalty,
+  secant: arcSecant,
+  "kkt-residual": kktResidual,
 } satisfies Record<string, Method>;
 
+/** The methods that have a choice of search. The first is the default. */
+export const SEARCHES = {
+  secant: { arc: arcSecant, piecewise: piecewiseSecant },
+} satisfies Partial<Record<MethodName, Record<string, Method>>>;
+
 export type MethodName = keyof typeof METHODS;
+type Searches = typeof SEARCHES;
+export type SearchName = { [Name in keyof Searches]: keyof Searches[Name] }[keyof Searches];
+
+export interface MethodChoice {
+  method?: MethodName;
+  search?: SearchName;
+}
+
+export const searchesOf = (method: MethodName): Partial<Record<SearchName, Method>> =>
+  (SEARCHES as Partial<Record<MethodName, object>>)[method] ?? {};
+
+/** A search that a solver's defaults name for another method has no effect. */
+export const methodOf = ({ method = "augmented-lagrangian", search }: MethodChoice): Method =>
+  (search && searchesOf(method)[search]) ?? METHODS[method];

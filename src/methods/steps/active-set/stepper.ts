@@ -1,7 +1,7 @@
 /** One step of SQP: the convex QP finds the active bounds, the equality-constrained QP improves on it, and a search follows. */
 import { Damping } from "../damping.ts";
 import type { FlatProgram } from "../flat/flat-program.ts";
-import { addScaled, type Vector } from "../flat/vectors.ts";
+import { addScaled, relativeSize, type Vector } from "../flat/vectors.ts";
 import { ConvexStep } from "./convex-step.ts";
 import { EqualityStep } from "./equality-step.ts";
 import { FlexibleSearch } from "./flexible-search.ts";
@@ -94,7 +94,7 @@ export class Stepper {
   private takeEqualityStep(): boolean {
     const { search, convex } = this;
     const { step, damping } = this.equality;
-    const size = this.sizeOf(step);
+    const size = relativeSize(step.d, this.flat.x);
     if (size <= this.box) search.aim(step);
     const quality = size <= this.box ? search.attempt(step, 1) : 0;
     if (!quality) {
@@ -111,7 +111,7 @@ export class Stepper {
   private backtrack(): boolean {
     const { search, equality } = this;
     const { step, damping } = this.convex;
-    const size = this.sizeOf(step);
+    const size = relativeSize(step.d, this.flat.x);
     const first = Math.min(1, this.box / size);
     search.aim(step);
     for (let length = first; length > SHORTEST_SHARE * first; length *= CUT) {
@@ -133,13 +133,6 @@ export class Stepper {
 
   private enlargeBox(sizeTaken: number): void {
     this.box = Math.min(Math.max(this.box, 2 * sizeTaken), LARGEST_BOX);
-  }
-
-  private sizeOf({ d }: Step): number {
-    const { x } = this.flat;
-    let size = 0;
-    for (let j = 0; j < d.length; j++) size = Math.max(size, Math.abs(d[j]) / Math.max(1, Math.abs(x[j])));
-    return size;
   }
 
   private accept(step: Step, length: number): void {

@@ -34,6 +34,8 @@ export class FlatProgram {
   readonly gradient: Vector;
   readonly stationarity: Vector;
   readonly jacobian: SparseMatrix;
+  /** How many there have been. */
+  linearizations = 0;
   private readonly triangle: SparseMatrix;
   private hasHessian = false;
 
@@ -55,6 +57,13 @@ export class FlatProgram {
 
   equations(): Vector {
     return new Float64Array(this.frame.equationWeights.length);
+  }
+
+  /** Clears the entries of the pinned variables, which nothing can change. */
+  unpinned(v: Vector): Vector {
+    const { pinned } = this.frame;
+    for (let j = 0; j < v.length; j++) if (pinned[j]) v[j] = 0;
+    return v;
   }
 
   /** Takes the scales, the bounds and the iterate from the records, as after a rescaling or a restoration. */
@@ -83,6 +92,7 @@ export class FlatProgram {
     frame.writePoint(this.x);
     frame.writeMultipliers(this.y, stationarity);
     const totals = program.linearize();
+    this.linearizations++;
     this.objective = totals.objective * program.get("objectiveWeight");
     this.readDerivatives();
     const stored = frame.read("residuals");
@@ -125,12 +135,24 @@ export class FlatProgram {
 
   /** target += H·v */
   addCurvature(target: Vector, v: Vector): Vector {
-    if (!this.hasHessian) this.readHessian();
+    this.readHessian();
     return this.triangle.addSymmetricProduct(target, v);
   }
 
-  /** The first product after a linearization does this by itself. */
+  /** target += |H|·1, a diagonal that is no smaller than H or −H. */
+  addCurvatureBound(target: Vector): Vector {
+    this.readHessian();
+    const { rows, columns, values } = this.triangle;
+    for (let i = 0; i < values.length; i++) {
+      target[rows[i]] += Math.abs(values[i]);
+      if (rows[i] !== columns[i]) target[columns[i]] += Math.abs(values[i]);
+    }
+    return target;
+  }
+
+  /** Reads H from the records, once for each linearization. The first product does this by itself. */
   readHessian(): void {
+    if (this.hasHessian) return;
     this.readMatrix("hessian", this.triangle, this.frame.weights, -1);
     this.hasHessian = true;
   }

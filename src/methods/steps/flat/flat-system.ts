@@ -22,7 +22,11 @@ export class FlatSystem {
   readonly give: Vector;
   private readonly spare: Record<"forces" | "changes", Vector>;
 
-  constructor(private readonly flat: FlatProgram) {
+  /** `jacobian` is A as it is when factored. */
+  constructor(
+    private readonly flat: FlatProgram,
+    private readonly jacobian = flat.jacobian,
+  ) {
     this.diagonal = flat.variables();
     this.give = flat.equations();
     this.spare = { forces: flat.variables(), changes: flat.equations() };
@@ -56,7 +60,8 @@ export class FlatSystem {
 
   /** Fills dx and dy, for the last factorization. Pinned variables do not move. */
   solve(gradient: Vector, residuals: Vector, dx: Vector, dy: Vector): void {
-    const { frame, program, jacobian } = this.flat;
+    const { frame, program } = this.flat;
+    const { jacobian } = this;
     const { records, weights, equationWeights, firstEquation } = frame;
     const { role, inGradient, inPoint, rows, dynamics, target, firstStage } = frame.layout;
     const { forces, changes } = this.spare;
@@ -96,7 +101,7 @@ export class FlatSystem {
 
   /** target += J·v or Jᵀ·v, over the rows' entries of A alone. */
   private addRowProducts(target: Vector, v: Vector, to: Int32Array, from: Int32Array): void {
-    const { values } = this.flat.jacobian;
+    const { values } = this.jacobian;
     const { rowEntries } = this.flat.frame.layout;
     for (let k = 0; k < rowEntries.length; k++) {
       const i = rowEntries[k];

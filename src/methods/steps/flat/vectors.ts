@@ -8,6 +8,15 @@ export function dot(a: Vector, b: Vector): number {
   return sum;
 }
 
+export const norm = (a: Vector): number => Math.sqrt(dot(a, a));
+
+/** ‖a‖₁ */
+export function sumOfSizes(a: Vector): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += Math.abs(a[i]);
+  return sum;
+}
+
 /** ‖a‖∞; NaN if any entry is. */
 export function largest(a: Vector): number {
   let most = 0;
@@ -19,6 +28,27 @@ export function largest(a: Vector): number {
 export function addScaled(target: Vector, a: Vector, factor: number, b: Vector): Vector {
   for (let i = 0; i < a.length; i++) target[i] = a[i] + factor * b[i];
   return target;
+}
+
+/** A new vector, factor·a. */
+export const scaled = (a: Vector, factor: number): Vector => {
+  const product = new Float64Array(a.length);
+  return addScaled(product, product, factor, a);
+};
+
+/** A new vector: a, then b. */
+export function joined(a: Vector, b: Vector): Vector {
+  const whole = new Float64Array(a.length + b.length);
+  whole.set(a);
+  whole.set(b, a.length);
+  return whole;
+}
+
+/** The largest change of any entry of x, as a share of its scale or of itself, whichever is more. */
+export function relativeSize(step: Vector, x: Vector): number {
+  let size = 0;
+  for (let j = 0; j < x.length; j++) size = Math.max(size, Math.abs(step[j]) / Math.max(1, Math.abs(x[j])));
+  return size;
 }
 
 export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(value, most));
@@ -34,6 +64,12 @@ export class SparseMatrix {
     this.values = new Float64Array(rows.length);
   }
 
+  copy(): SparseMatrix {
+    const copy = new SparseMatrix(this.rows, this.columns);
+    copy.values.set(this.values);
+    return copy;
+  }
+
   /** target += M·v */
   addProduct(target: Vector, v: Vector): Vector {
     const { rows, columns, values } = this;
@@ -46,6 +82,16 @@ export class SparseMatrix {
     const { rows, columns, values } = this;
     for (let i = 0; i < values.length; i++) target[columns[i]] += values[i] * v[rows[i]];
     return target;
+  }
+
+  /** ‖M‖₁‖M‖∞, which is at least ‖M‖₂². */
+  squaredNormBound(): number {
+    const largestSum = (lines: Int32Array): number => {
+      const sums = new Float64Array(1 + lines.reduce((a, b) => Math.max(a, b), 0));
+      for (let i = 0; i < lines.length; i++) sums[lines[i]] += Math.abs(this.values[i]);
+      return largest(sums);
+    };
+    return largestSum(this.rows) * largestSum(this.columns);
   }
 
   /** target += M·v, for a symmetric M of which this is one triangle. */
