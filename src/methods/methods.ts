@@ -1,4 +1,7 @@
+import { affineScaling } from "./affine-scaling/affine-scaling.ts";
 import { augmentedLagrangian } from "./augmented-lagrangian/augmented-lagrangian.ts";
+import { breakpointPenalty } from "./exact-penalty/breakpoints.ts";
+import { trustRegionPenalty } from "./exact-penalty/trust-region.ts";
 import { inexactNewton } from "./inexact-newton/inexact-newton.ts";
 import { interiorPoint } from "./interior-point/interior-point.ts";
 import { kktResidual } from "./kkt-residual/kkt-residual.ts";
@@ -13,6 +16,7 @@ import { smoothPenalty } from "./smooth-penalty/smooth-penalty.ts";
 import { sqp } from "./sqp/sqp.ts";
 import { stabilizedLcl } from "./stabilized-lcl/stabilized-lcl.ts";
 import type { Beginning, Run, Status } from "./steps/run.ts";
+import { truncatedSqp } from "./truncated-sqp/truncated-sqp.ts";
 
 /** Leaves its last point, linearized, in the records. */
 export type Method = (run: Run, beginning: Beginning) => Status;
@@ -26,15 +30,19 @@ export const METHODS = {
   multiplier: multiplierMethod,
   "projection-restoration": projectionRestoration,
   psiaki,
+  "exact-penalty": trustRegionPenalty,
+  "truncated-sqp": truncatedSqp,
   "regularized-newton": regularizedNewton,
   "inexact-newton": inexactNewton,
   "smooth-penalty": smoothPenalty,
   secant: arcSecant,
+  "affine-scaling": affineScaling,
   "kkt-residual": kktResidual,
 } satisfies Record<string, Method>;
 
 /** The methods that have a choice of search. The first is the default. */
 export const SEARCHES = {
+  "exact-penalty": { "trust-region": trustRegionPenalty, breakpoints: breakpointPenalty },
   secant: { arc: arcSecant, piecewise: piecewiseSecant },
 } satisfies Partial<Record<MethodName, Record<string, Method>>>;
 

@@ -3,9 +3,9 @@ import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { BarrierLoop } from "../steps/barrier-loop.ts";
 import { BarrierProblem } from "../steps/barrier-problem.ts";
 import type { CurvedSearch } from "../steps/curved-search.ts";
+import { FEASIBLE, restoreFromAfar } from "../steps/feasible-start.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
-import { restoreFromAfar } from "./feasible-start.ts";
-import { FEASIBLE, RestoringSearch } from "./projection-search.ts";
+import { RestoringSearch } from "./projection-search.ts";
 
 class ProjectionRestoration extends BarrierLoop<BarrierProblem> {
   /** The count of iterations when the last restoration from afar ended. */

@@ -1,13 +1,8 @@
 /** The search along a projection increment, in which each trial point is first restored to the constraints. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { CurvedSearch, reach } from "../steps/curved-search.ts";
+import { FEASIBLE, INCREMENTS, RESTORED } from "../steps/feasible-start.ts";
 
-/** The scaled violation of every iterate. It is well within what `Run` ranks by the objective. */
-export const FEASIBLE = 1e-7;
-/** Restoration goes on to this while it makes headway, so that what is left does not blur the merit. */
-const RESTORED = 1e-10;
-/** Increments on one factorization converge linearly. If they do so more slowly than this, a shorter step is cheaper. */
-const INCREMENTS = { most: 30, contraction: 0.8 };
 /** Before the first feasible iterate, a restored point with less than this share of the predicted gain is bent less. */
 const FAIR = 0.1;
 

@@ -88,9 +88,8 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
   }
 
   protected override restoreFeasibility(): Status | undefined {
-    const { program } = this.run;
-    for (const what of ["unknowns", "slacks"] as const) pushInside(program, what, RESTORATION_MARGIN);
-    const ending = this.restoration.restore(program.linearize());
+    this.leaveForBarrier();
+    const ending = this.restoration.restore(this.run.program.linearize());
     if (!ending) this.resume();
     return ending;
   }
@@ -102,8 +101,13 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
     this.forget();
   }
 
+  /** Moves the point in the records off its bounds. */
+  protected leaveForBarrier(): void {
+    for (const what of ["unknowns", "slacks"] as const) pushInside(this.run.program, what, RESTORATION_MARGIN);
+  }
+
   /** Takes the iterate from the records, and undoes what a barrier method may have set. */
-  private resume(): void {
+  protected resume(): void {
     const { program, scaling } = this.run;
     program.set("objectiveWeight", scaling.objectiveWeight);
     this.flat.load();

@@ -2,15 +2,13 @@
 import { Damping } from "../damping.ts";
 import { largest } from "../flat/vectors.ts";
 import { CentralPath } from "./central-path.ts";
-import { type QuadraticProgram, Step } from "./quadratic-program.ts";
+import { ELASTIC_MARGIN, type QuadraticProgram, Step } from "./quadratic-program.ts";
 import { settleWorkingSet } from "./working-set.ts";
 
 /** A variable on its bound gets this many times θ, so that curvature behind a bound does not damp all the rest. */
 const ON_BOUND_DAMPING = 100;
 /** Rounds of the active-set iteration, before the central path is followed and after. */
 const ROUNDS = 3;
-/** Elastic constraints are this many times softer than those whose whole residual would use up the multipliers' room. */
-const ELASTIC_MARGIN = 10;
 
 export class ConvexStep {
   /** The solution. Its working set is the guess for the next. */
@@ -36,7 +34,7 @@ export class ConvexStep {
     this.path ??= new CentralPath(qp);
     let isSolved = this.path.follow(step, error, mostChange);
     // Multipliers that run away show that the linearized constraints are inconsistent.
-    const delta = (ELASTIC_MARGIN * largest(qp.flat.residuals)) / mostChange;
+    const delta = qp.elasticDelta;
     if (!isSolved && this.rowsGiveFirst) {
       qp.stiffen(Math.max(qp.delta, delta));
       isSolved = this.convexify() && this.path.follow(step, error, ELASTIC_MARGIN * mostChange);
@@ -45,7 +43,7 @@ export class ConvexStep {
       qp.soften(delta);
       if (!this.convexify() || !this.path.follow(step, error, Infinity)) return false;
     }
-    exact.sides.set(step.sides);
+    exact.copy(step);
     if (settleWorkingSet(qp, exact, ROUNDS)) step.copy(exact);
     return true;
   }
@@ -53,14 +51,15 @@ export class ConvexStep {
   /** Factors this QP again with the solution's working set held, for second-order corrections. */
   factorAtSolution(): boolean {
     this.pose();
-    return this.qp.factorHolding(this.step.sides);
+    return this.qp.factorHolding(this.step);
   }
 
   private convexify(): boolean {
     const { qp } = this;
     const factorNewton = (): boolean => {
       this.pose();
-      return qp.factor(qp.proximal);
+      // A row that may break lends the QP no curvature.
+      return qp.factor(qp.proximal, qp.price && qp.flat.equations().fill(1e12));
     };
     return this.damping.convexify(qp.flat.program, { factorNewton });
   }

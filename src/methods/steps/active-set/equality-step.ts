@@ -16,11 +16,10 @@ export class EqualityStep {
   }
 
   /** Factors with these bounds held, and with about the least θ that serves. */
-  factor(sides: Int8Array): boolean {
+  factor(sides: Int8Array, broken?: Int8Array): boolean {
     const { qp, step } = this;
-    step.sides.set(sides);
-    qp.proximal.set(qp.curvature);
-    return this.damping.convexify(qp.flat.program, { factorNewton: () => qp.factorHolding(step.sides) });
+    this.hold(sides, broken);
+    return this.damping.convexify(qp.flat.program, { factorNewton: () => qp.factorHolding(step) });
   }
 
   /** After `factor`. True if the step then keeps all bounds, with multipliers of the right sign and a sane size. */
@@ -30,23 +29,26 @@ export class EqualityStep {
   }
 
   /** From a guess of the working set, with θ at its floor. Near a solution, this is all that an iteration needs. */
-  solveFromGuess(sides: Int8Array): boolean {
+  solveFromGuess(sides: Int8Array, broken?: Int8Array): boolean {
+    return this.factorGuess(sides, broken) && this.settle();
+  }
+
+  factorGuess(sides: Int8Array, broken?: Int8Array): boolean {
     const { qp, step, damping } = this;
-    step.sides.set(sides);
-    qp.proximal.set(qp.curvature);
+    this.hold(sides, broken);
     damping.value = damping.floor;
     qp.flat.program.set("damping", damping.value);
-    return qp.factorHolding(step.sides) && this.settle();
+    return qp.factorHolding(step);
   }
 
   /** Goes on from the convex QP's solution. If the working set will not settle, it goes only as far as the bounds allow. */
   improveOn(convex: Step): boolean {
     const { qp, step } = this;
-    if (!this.factor(convex.sides)) return false;
+    if (!this.factor(convex.sides, convex.broken)) return false;
     if (this.settle()) return true;
 
-    step.sides.set(convex.sides);
-    qp.factorHolding(step.sides);
+    this.hold(convex.sides, convex.broken);
+    qp.factorHolding(step);
     qp.solveHolding(step);
     let share = 1;
     for (let j = 0; j < step.d.length; j++) {
@@ -57,5 +59,13 @@ export class EqualityStep {
     for (const name of ["d", "dy"] as const)
       addScaled(step[name], convex[name], share, addScaled(step[name], step[name], -1, convex[name]));
     return true;
+  }
+
+  private hold(sides: Int8Array, broken?: Int8Array): void {
+    const { qp, step } = this;
+    step.sides.set(sides);
+    if (broken) step.broken.set(broken);
+    else step.broken.fill(0);
+    qp.proximal.set(qp.curvature);
   }
 }

@@ -3,6 +3,8 @@
  *
  *   minimize    ∇fᵀd + ½dᵀ(H + θI + proximal)d + ½(y + dy)ᵀD(y + dy)
  *   subject to  c + Ad + D(λ − y − dy) = 0,   lower ≤ x + d ≤ upper
+ *
+ * With a `price`, each row may also be broken, at an ℓ₁ cost.
  */
 import type { FlatProgram } from "../flat/flat-program.ts";
 import { FlatSystem, HELD } from "../flat/flat-system.ts";
@@ -13,6 +15,10 @@ import { addScaled, largest, type Vector } from "../flat/vectors.ts";
 export const USUAL_DELTA = 1e-9;
 /** A state on its bound is held by a spring this much stiffer than a row. */
 const STATE_STIFFNESS = 10;
+/** The D of a broken row, with which it resists nothing. */
+const BROKEN = 1e12;
+/** Elastic constraints are this many times softer than those whose whole residual would use up the multipliers' room. */
+export const ELASTIC_MARGIN = 10;
 /** The multipliers may change in one step by this many times the stages, and this many times their size. */
 const MOST_CHANGE = { perStage: 1e3, growth: 100 };
 /** A problem counts as having at least this many stages where its equations are weighed. */
@@ -26,14 +32,16 @@ export class Step {
   readonly z: Vector;
   /** The working set: 1 for a variable held on its lower bound, −1 on its upper, 0 for a free one. */
   readonly sides: Int8Array;
+  /** By equation: the sign of a broken row's miss, or 0. */
+  readonly broken: Int8Array;
 
   constructor(flat: FlatProgram) {
     [this.d, this.dy, this.z] = [flat.variables(), flat.equations(), flat.variables()];
-    this.sides = new Int8Array(this.d.length);
+    [this.sides, this.broken] = [new Int8Array(this.d.length), new Int8Array(this.dy.length)];
   }
 
   copy(other: Step): void {
-    for (const name of ["d", "dy", "z", "sides"] as const) this[name].set(other[name]);
+    for (const name of ["d", "dy", "z", "sides", "broken"] as const) this[name].set(other[name]);
   }
 }
 
@@ -51,17 +59,24 @@ export class QuadraticProgram {
   /** D on the rows, and on the dynamics. */
   delta = USUAL_DELTA;
   softness = 0;
+  /** A row's miss m costs centerᵀm + weight·|m|, so its multiplier stays within `weight` of the center. */
+  price?: { weight: number; center: Vector };
   /** D by row, where it is not the same in all. */
   private deltas?: Vector;
   /** What `measure` found: the gradient of the QP's Lagrangian without z, and the residuals of its equations. */
   readonly forces: Vector;
   readonly misses: Vector;
+  /** By how much the broken rows are missed, where `misses` says how far their multipliers are from their price. */
+  readonly breaches: Vector;
+  /** D as last factored, without what was added for the price. */
+  private readonly give: Vector;
   /** For the system's right-hand side and its solution. */
   readonly spare: Record<"gradient" | "dx" | "dy" | "diagonal", Vector>;
 
   constructor(readonly flat: FlatProgram) {
     this.system = new FlatSystem(flat);
     [this.estimates, this.misses] = [flat.y.slice(), flat.equations()];
+    [this.breaches, this.give] = [flat.equations(), flat.equations()];
     [this.curvature, this.proximal, this.forces] = [flat.variables(), flat.variables(), flat.variables()];
     this.dynamicsWeight = Math.max(1, flat.program.plan.stageCount / FEWEST_STAGES);
     this.spare = { gradient: flat.variables(), dx: flat.variables(), dy: flat.equations(), diagonal: flat.variables() };
@@ -75,6 +90,11 @@ export class QuadraticProgram {
   get mostChange(): number {
     const { y, program } = this.flat;
     return this.changeLimit ?? MOST_CHANGE.perStage * program.plan.stageCount + MOST_CHANGE.growth * largest(y);
+  }
+
+  /** The δ with which the present residuals can be borne by multipliers within `mostChange`. */
+  get elasticDelta(): number {
+    return (ELASTIC_MARGIN * largest(this.flat.residuals)) / this.mostChange;
   }
 
   get isElastic(): boolean {
@@ -105,32 +125,54 @@ export class QuadraticProgram {
     return (side > 0 ? lower[j] : upper[j]) - x[j];
   }
 
+  /** 1 or −1 if the row's multiplier has passed its price that way, else 0. */
+  overpricing({ dy }: Step, row: number): number {
+    const { price } = this;
+    const offset = price ? this.flat.y[row] + dy[row] - price.center[row] : 0;
+    return price && Math.abs(offset) > (1 + 1e-9) * price.weight ? Math.sign(offset) : 0;
+  }
+
   /** Factors with the working set held. False if the QP is not convex in what stays free. */
-  factorHolding(sides: Int8Array): boolean {
+  factorHolding({ sides, broken }: Step): boolean {
     const { proximal, stateStiffness } = this;
     const { diagonal } = this.spare;
     const { role } = this.flat.frame.layout;
     for (let j = 0; j < sides.length; j++)
       diagonal[j] = sides[j] === 0 ? proximal[j] : role[j] === STATE ? stateStiffness : HELD;
-    return this.factor(diagonal);
+    return this.factor(
+      diagonal,
+      broken.some(Boolean) ? Float64Array.from(broken, (sign) => sign && BROKEN) : undefined,
+    );
   }
 
-  factor(diagonal: Vector): boolean {
-    return this.system.factor(diagonal, this.deltas ?? this.delta, this.softness);
+  /** `looser` is added to the rows' D in the factors alone. */
+  factor(diagonal: Vector, looser?: Vector): boolean {
+    const { system, give } = this;
+    const deltaOf = (row: number): number => this.deltas?.[row] ?? this.delta;
+    const deltas = looser?.map((more, row) => more + deltaOf(row)) ?? this.deltas ?? this.delta;
+    const isConvex = system.factor(diagonal, deltas, this.softness);
+    give.set(system.give);
+    if (looser) for (const row of this.flat.frame.layout.rows) give[row] = deltaOf(row);
+    return isConvex;
   }
 
   /** Fills `forces` and `misses` for a step, with the θ and D of the last factorization. */
-  measure({ d, dy }: Step): void {
-    const { flat, forces, misses, proximal, estimates } = this;
+  measure({ d, dy, broken }: Step): void {
+    const { flat, forces, misses, proximal, estimates, give, price } = this;
     const { stationarity, residuals, y, jacobian } = flat;
     const { role } = flat.frame.layout;
-    const { give } = this.system;
     const damping = flat.program.get("damping");
     for (let j = 0; j < d.length; j++)
       forces[j] = stationarity[j] + (role[j] === SLACK ? proximal[j] : proximal[j] + damping) * d[j];
     for (let i = 0; i < dy.length; i++) misses[i] = residuals[i] + give[i] * (estimates[i] - y[i] - dy[i]);
     jacobian.addTransposedProduct(flat.addCurvature(forces, d), dy);
     jacobian.addProduct(misses, d);
+    if (!price) return;
+    for (const row of flat.frame.layout.rows) {
+      if (!broken[row]) continue;
+      this.breaches[row] = misses[row] - give[row] * (estimates[row] - y[row] - dy[row]);
+      misses[row] = BROKEN * (price.center[row] + broken[row] * price.weight - y[row] - dy[row]);
+    }
   }
 
   /** Solves the equality-constrained QP of the step's working set, which `factorHolding` has factored. */

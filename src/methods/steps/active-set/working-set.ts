@@ -29,9 +29,32 @@ export function keepWithinBounds({ lower, upper }: FlatProgram, point: Vector, s
   }
 }
 
+/** The longest share of a step that stays within the bounds. */
+export function roomWithinBounds({ x, lower, upper }: FlatProgram, d: Vector): number {
+  let room = Infinity;
+  for (let j = 0; j < d.length; j++) if (d[j]) room = Math.min(room, ((d[j] < 0 ? lower[j] : upper[j]) - x[j]) / d[j]);
+  return room;
+}
+
+/** Breaks every row whose multiplier passes its price, and holds every broken one that the step brings back. */
+function exchangeRows(qp: QuadraticProgram, step: Step): number {
+  const { broken, sides } = step;
+  const { rows, target } = qp.flat.frame.layout;
+  let changes = 0;
+  for (const row of rows) {
+    const sign = broken[row];
+    const isFree = target[row] >= 0 && sides[target[row]] === 0;
+    if (isFree || sign * qp.breaches[row] < -PRIMAL_SLOP) broken[row] = 0;
+    else broken[row] ||= qp.overpricing(step, row);
+    if (broken[row] !== sign) changes++;
+  }
+  return changes;
+}
+
 /** Holds every variable that oversteps a bound, and frees every one that pulls away. Returns how many changed. */
-function exchange({ flat }: QuadraticProgram, { d, z, sides }: Step): number {
-  const { x, lower, upper } = flat;
+export function exchange(qp: QuadraticProgram, step: Step): number {
+  const { d, z, sides } = step;
+  const { x, lower, upper } = qp.flat;
   let changes = 0;
   for (let j = 0; j < d.length; j++) {
     const side = sides[j];
@@ -40,7 +63,7 @@ function exchange({ flat }: QuadraticProgram, { d, z, sides }: Step): number {
     else if (side === 0 && x[j] + d[j] > upper[j] + PRIMAL_SLOP) sides[j] = -1;
     if (sides[j] !== side) changes++;
   }
-  return changes;
+  return qp.price ? changes + exchangeRows(qp, step) : changes;
 }
 
 /**
@@ -49,7 +72,7 @@ function exchange({ flat }: QuadraticProgram, { d, z, sides }: Step): number {
  */
 export function settleWorkingSet(qp: QuadraticProgram, step: Step, rounds: number, isFactored = false): boolean {
   for (let round = 0, fewest = Infinity; round < rounds; round++) {
-    if (!(round === 0 && isFactored) && !qp.factorHolding(step.sides)) return false;
+    if (!(round === 0 && isFactored) && !qp.factorHolding(step)) return false;
     qp.solveHolding(step);
     let changes = exchange(qp, step);
     if (changes === 0) {

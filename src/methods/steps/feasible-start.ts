@@ -1,10 +1,15 @@
 /** Restoration from afar: increments of least norm, each from a new linearization. */
-import { CurvedSearch } from "../steps/curved-search.ts";
-import { centerMultipliers } from "../steps/inside-bounds.ts";
-import { Merit } from "../steps/merit.ts";
-import type { Run, Status } from "../steps/run.ts";
-import { FEASIBLE } from "./projection-search.ts";
+import { CurvedSearch } from "./curved-search.ts";
+import { centerMultipliers } from "./inside-bounds.ts";
+import { Merit } from "./merit.ts";
+import type { Run, Status } from "./run.ts";
 
+/** The scaled violation of every iterate. It is well within what `Run` ranks by the objective. */
+export const FEASIBLE = 1e-7;
+/** Restoration goes on to this while it makes headway, so that what is left does not blur the merit. */
+export const RESTORED = 1e-10;
+/** Increments on one factorization converge linearly. If they do so more slowly than this, a shorter step is cheaper. */
+export const INCREMENTS = { most: 30, contraction: 0.8 };
 /** 1/δ, with which an increment meets the linearized rows to well within what counts as feasible. */
 const STIFFNESS = 1e10;
 /** Increments that take more than this many steps to halve the violation have run into the bounds. */
