@@ -31,6 +31,10 @@ const FINEST = { objective: 1e-6, switch: 1e-3 };
 const HOLD_GAIN = 8;
 /** Holds that miss less than this share of their controls' variance are exact. */
 const LEAST_HOLD_ERROR = 1e-9;
+const QUADRATURES = [
+  ["cost", "the running cost", "the objective"],
+  ["integrals", "one of the integrals", "its limit"],
+] as const;
 
 export interface Assessment {
   /** A clause for each part of the goal that is not met. */
@@ -123,9 +127,10 @@ export function assess(solution: Trajectory, goal: RefineGoal, earlier: number |
     ask(stages.map(({ violation, violationOrder }) => (violation / (AIM * goal.violation)) ** (1 / violationOrder)));
 
   const settled = Math.max(goal.tolerance, FINEST.objective);
-  const quadrature = stages.map(({ cost, order }) => ({ error: cost, order }));
-  if (sumOf(quadrature) > settled) {
-    misses.push(`the running cost is integrated only to ${shortNumber(sumOf(quadrature), 2)} of the objective`);
+  for (const [field, subject, measure] of QUADRATURES) {
+    const quadrature = stages.map((stage) => ({ error: stage[field], order: stage.order }));
+    if (!(sumOf(quadrature) > settled)) continue;
+    misses.push(`${subject} is integrated only to ${shortNumber(sumOf(quadrature), 2)} of ${measure}`);
     ask(piecesFor(quadrature, AIM * settled));
   }
   const change = earlier === undefined ? Infinity : Math.abs(solution.objective - earlier) / objectiveSize;

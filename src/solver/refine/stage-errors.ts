@@ -7,9 +7,10 @@ import { PathLimits } from "../../solution/replay/path-limits.ts";
 import { flightOf, type Pilot } from "../../solution/replay/stage-flight.ts";
 
 export interface StageErrors {
-  /** The error of the Runge–Kutta steps in the scaled states, and in the running cost. */
+  /** The error of the Runge–Kutta steps in the scaled states, in the running cost, and in the integrals with limits. */
   states: number;
   cost: number;
+  integrals: number;
   /** The whole error in the states, if most of it dies out within a stage; `states` is then what is left. Otherwise 0. */
   lag: number;
   /** The stage's length over the time in which its fastest state responds. */
@@ -20,24 +21,36 @@ export interface StageErrors {
   violationOrder: number;
 }
 
-/** The rates of what is flown, and last the running cost. */
-function withCost(phase: FlownPhase, stage: number): Rates {
-  const { runningCost, residuals } = phase.phase.functions;
+/** The rates of what is flown, then the running cost, then the integrands. */
+function withIntegrands(phase: FlownPhase, stage: number): Rates {
+  const { functions, integrals } = phase.phase;
+  const { runningCost, residuals } = functions;
   const [rates, controls] = [phase.ratesIn(stage), phase.controlsIn(stage)];
-  const costAt = (t: number, x: readonly number[]): number => {
-    if (!runningCost && !residuals) return 0;
+  const integrandsAt = (t: number, x: readonly number[]): number[] => {
     const record = (): ReturnType<FlownPhase["record"]> => phase.record(t, phase.indexOf(stage), x, controls(t));
     try {
       const misses = Array.from((residuals?.(record()) ?? []) as number[]).flat(Infinity);
-      return misses.reduce((sum, miss) => sum + miss ** 2 / 2, Number(runningCost?.(record()) ?? 0));
+      const cost = misses.reduce((sum, miss) => sum + miss ** 2 / 2, Number(runningCost?.(record()) ?? 0));
+      return [cost, ...integrals.map(({ of }) => Number(of(record())))];
     } catch {
-      return Number.NaN;
+      return [Number.NaN, ...integrals.map(() => Number.NaN)];
     }
   };
   return (t, z) => {
-    const x = z.slice(0, -1);
-    return [...rates(t, x), costAt(t, x)];
+    const x = z.slice(0, -1 - integrals.length);
+    return [...rates(t, x), ...integrandsAt(t, x)];
   };
+}
+
+/** Each integral is as large as its limits or, if those are 0, as its integrand could make it. */
+function integralSizes(phase: FlownPhase): number[] {
+  const { time } = phase;
+  return phase.phase.integrals.map(({ of, min, max }) => {
+    const reach = largestOf(time.map((_, node) => Math.abs(Number(of(phase.recordAt(node)))) || 0));
+    return (
+      largestOf([min, max].filter(Number.isFinite).map(Math.abs)) || reach * (time[time.length - 1] - time[0]) || 1
+    );
+  });
 }
 
 /** How much of an implicit stage's scaled error in the states would be left after another such stage. */
@@ -76,10 +89,11 @@ const isEarly = (times: readonly number[], sample: number): boolean =>
 /** `objectiveSize` is the scale of the cost. The solver's own residuals, which no grid would cure, are left out. */
 export function stageErrorsOf(phase: FlownPhase, scales: Scales, objectiveSize: number, pilot: Pilot): StageErrors[] {
   const limits = new PathLimits(phase, scales);
-  const sizes = [...scales.flown, objectiveSize];
+  const sums = [objectiveSize, ...integralSizes(phase)];
+  const sizes = [...scales.flown, ...sums];
   return Array.from({ length: phase.stages }, (_, stage) => {
     const x = phase.statesAt(stage);
-    const [rates, start] = [withCost(phase, stage), [...phase.pointAt(stage), 0]];
+    const [rates, start] = [withIntegrands(phase, stage), [...phase.pointAt(stage), ...sums.map(() => 0)]];
     const exact = pilot.integrate(phase, stage, rates, start, sizes);
     const isDone = exact.status === "done";
     const own = isDone ? phase.stepped(stage, rates, start, { scales: sizes, near: exact.path }) : exact.x;
@@ -103,7 +117,8 @@ export function stageErrorsOf(phase: FlownPhase, scales: Scales, objectiveSize: 
       states: fading && lag ? fading.left : whole,
       lag,
       stiffness: fading?.stiffness ?? 0,
-      cost: Math.min(1, apart[apart.length - 1]),
+      cost: Math.min(1, apart[scales.flown.length]),
+      integrals: Math.min(1, largestOf(apart.slice(scales.flown.length + 1))),
       violation,
       // A limit on a held control drifts to the end of the stage, and a fast state jumps at its start, each by the
       // control's step. Any other bulges between two nodes that meet it.
