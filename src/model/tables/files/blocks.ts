@@ -51,6 +51,11 @@ function variation(coordinates: Numbers, y: Float64Array, points: readonly numbe
   return sum;
 }
 
+/** Whether the points would make a table by themselves. Those of a few rows in no order would not. */
+const fillsGrid = (coordinates: Numbers, points: readonly number[]): boolean =>
+  points.length > 2 &&
+  coordinates.reduce((size, x) => size * new Set(points.map((p) => x[p])).size, 1) === points.length;
+
 const textOf = ({ cells }: Row): string => cells.join(" ").trim();
 
 /** @throws ModelError at the line where a second table begins. */
@@ -72,8 +77,9 @@ export function checkOneTable(sheet: Sheet, coordinates: Numbers, data: Numbers)
     const overlaps = ranges.every(([a, b, c, d]) => Math.min(b, d) > Math.max(a, c));
     const isSlice = ranges.some(([a, b, c, d]) => a === b && c === d && a !== c);
     const zigzags = (y: Float64Array): boolean =>
+      [earlier, points].every((part) => fillsGrid(coordinates, part)) &&
       variation(coordinates, y, [...earlier, ...points]) >
-      ZIGZAG * (variation(coordinates, y, earlier) + variation(coordinates, y, points));
+        ZIGZAG * (variation(coordinates, y, earlier) + variation(coordinates, y, points));
     if (repeat ? overlaps || (title && !title.isComment && !isSlice) : overlaps && data.some(zigzags)) {
       const line = (title ?? repeat ?? sheet.points[all[0]]).line;
       const sign = repeat ? `the header is repeated on line ${repeat.line}` : "its points zigzag with those above";

@@ -151,6 +151,8 @@ describe("two blocks of rows", () => {
 
   test.each([
     [`Lift\n${head}${up}\nLift\nPage 2\n${head}${beyond}`, head + up + beyond],
+    ["h,mach,thrust\n0,-0.5,1.25\n1500,2,4000.5\n\n0,2,2\n1500,-0.5,3\n", points],
+    ["x,y\n0,0\n3,0\n# the peak\n1,5\n2,5\n", "x,y\n0,0\n1,5\n2,5\n3,0\n"],
     [`# run A\n${head}${up}# run B\n${head}${beyond}`, head + up + beyond],
     [`${head}${up}# added later\n2,0.41\n6,0.79\n`, `${head}${up}2,0.41\n6,0.79\n`],
     [`Low\n${points.replace("\n1500", "\nHigh\nh,mach,thrust\n1500")}`, points],
