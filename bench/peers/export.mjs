@@ -55,6 +55,7 @@ function exportStage({ program: { records }, scaling, modelConditions }, stage, 
 export async function exportModel(model) {
   const { engine } = await compileChecked(model, { threads: 1 });
   const { staging, scaling, modelConditions } = engine;
+  if (staging.form.kinds.some(({ functions }) => functions.flow?.implicit)) return undefined;
   const kinds = staging.form.kinds.map((kind) => exportKind(staging.form, kind));
   if (kinds.some(({ operations }) => operations.some(([name]) => name === "call"))) return undefined;
 

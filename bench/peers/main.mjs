@@ -10,6 +10,7 @@
 // within 1,000 iterations and a process of 10 s.
 // Models with tables or recorded data are left out. CasADi's scalar expressions cannot index an array, so each look-up
 // would be a call out of the stage's code. The ratio would measure that detour, and flatter Apsis.
+// So are implicit stages, which a peer would state as a larger program, with unknowns at the collocation points.
 import { execFileSync } from "node:child_process";
 import { parseArgs } from "node:util";
 import { chosenModels, GALLERY, galleryModel, inRepository, internals } from "../support/internals.mjs";
@@ -96,7 +97,7 @@ for (const name of chosenModels(positionals, defaults)) {
 if (!flags["build-only"]) {
   const tools = `CasADi ${CASADI_VERSION}, gcc ${GCC_VERSION}`;
   const notes = [...PEERS, "faster"].flatMap((peer) => verdict(results, peer));
-  if (leftOut.length) notes.push(`Left out for their tables or look-ups: ${leftOut.join(", ")}.`);
+  if (leftOut.length) notes.push(`Left out for their tables, look-ups or implicit stages: ${leftOut.join(", ")}.`);
   publish("peers", [solveTable(results), ...notes], { write: flags.write, tools });
   publish("compile", [compileTable(results)], { write: flags.write, tools, page: DETAILS });
 }

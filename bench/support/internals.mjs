@@ -24,6 +24,9 @@ const EXPORTS = {
   "solver/solver": "compileChecked",
   "solver/compiled-solver": "CompiledSolver",
   "compiler/transcribe/guess": "guessesOf",
+  "compiler/transcribe/staging": "evenGrid",
+  "compiler/transcribe/transcribe": "transcribe",
+  "engine/engine": "generateCode",
 };
 
 async function bundled() {

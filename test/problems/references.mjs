@@ -108,6 +108,8 @@ const IPOPT = {
   "cart-pole": [58.888336, 1e-5],
   chain: [2.41091134, 1e-5],
   climb: [319.254941, 1e-5],
+  "drone-motors": [4.68358231, 1e-5],
+  "gantry-crane": [6.99392383, 1e-5],
   "hang-glider": [-1247.99888, 1e-5],
   "pendulum-design": [1.33748236, 1e-5],
   "powered-descent": [398.091301, 1e-5],

@@ -14,6 +14,14 @@ type Evaluator = (roots: readonly Node[]) => (unknowns: readonly number[], fract
 const firstBad = (values: ArrayLike<number>): number =>
   Array.from(values).findIndex((value) => !Number.isFinite(value));
 
+function badIncrement(states: StageKind["nextColumns"], increments: readonly number[]): string | undefined {
+  const bad = firstBad(increments);
+  if (bad < 0) return undefined;
+  return bad < increments.length - 1
+    ? `dynamics gives ${increments[bad]} for the rate of ${states[bad].label}`
+    : `runningCost gives ${increments[bad]}`;
+}
+
 /** Takes the Runge–Kutta steps one point at a time, since a NaN soon spreads to every state. */
 function inFlow(
   { nextColumns }: StageKind,
@@ -30,27 +38,54 @@ function inFlow(
     const found: number[][] = [];
     for (const [i, weights] of a.entries()) {
       found.push(incrementsAt(moved(state, weights, found), (step + c[i]) / flow.substeps));
-      const bad = firstBad(found[i]);
-      if (bad >= 0)
-        return bad < count
-          ? `dynamics gives ${found[i][bad]} for the rate of ${nextColumns[bad].label}`
-          : `runningCost gives ${found[i][bad]}`;
+      const clause = badIncrement(nextColumns, found[i]);
+      if (clause) return clause;
     }
     state = moved(state, b, found);
   }
   return undefined;
 }
 
+/** The points of an implicit step are not known once it has failed, so the functions are tried at the stage's first node. */
+function inImplicitFlow(
+  { nextColumns }: StageKind,
+  flow: Flow,
+  evaluate: Evaluator,
+  unknowns: readonly number[],
+): string | undefined {
+  const incrementsAt = evaluate(flow.increments);
+  for (const fraction of [0, ...flow.tableau.c]) {
+    const clause = badIncrement(nextColumns, incrementsAt(unknowns, fraction));
+    if (clause) return clause;
+  }
+  return undefined;
+}
+
+/** Of an implicit stage whose functions are finite at its node. */
+function inSolving(
+  { program: { records } }: Engine,
+  { functions: { flow } }: StageKind,
+  stage: number,
+): string | undefined {
+  if (!flow?.implicit || Number.isFinite(records.get(stage, "residuals", 0))) return undefined;
+  const cause = flow.implicit.algebraics.length
+    ? "the equations may have no root near the algebraics' guess, or the states may need more substeps"
+    : "the states may run away, or need more substeps";
+  return `the Radau step finds no solution (${cause})`;
+}
+
 /** What each equation of a stage, and last its cost, is called. */
 function equationNames(kind: StageKind): string[] {
   const source = kind.place === "last" ? "handover" : kind.functions.flow ? "dynamics" : "step";
-  const rows = kind.rows.map(({ field, label, role }) => (role === "constraint" ? `${field}.${label}` : label));
+  const rows = kind.rows.map(({ field, label, role }) =>
+    role === "constraint" || role === "equation" ? `${field}.${label}` : label,
+  );
   return [...kind.nextColumns.map(({ label }) => `${source} for ${label}`), ...rows];
 }
 
 function inValues(kind: StageKind, evaluate: Evaluator, unknowns: readonly number[]): string | undefined {
   const { flow, next, rows } = kind.functions;
-  const fromFlow = flow && inFlow(kind, flow, evaluate, unknowns);
+  const fromFlow = flow && (flow.implicit ? inImplicitFlow : inFlow)(kind, flow, evaluate, unknowns);
   const values = evaluate([...next, ...[...rows, ...kind.costs].map(({ node }) => node)])(unknowns);
   const names = [...equationNames(kind).slice(flowSize(kind.functions)), ...kind.costs.map(({ field }) => field)];
   const bad = firstBad(values);
@@ -96,7 +131,9 @@ export function nonFiniteSource(engine: Engine, { data }: Conditions): string {
         run([...unknowns, ...read(stage, "stageData", stageData.length), fraction, ...data]);
     };
     const clause =
-      inValues(kind, evaluate, read(stage, "point", kind.columns.length)) ?? inDerivatives(engine, kind, stage);
+      inValues(kind, evaluate, read(stage, "point", kind.columns.length)) ??
+      inSolving(engine, kind, stage) ??
+      inDerivatives(engine, kind, stage);
     const place = !stageData.length ? "" : kind.place === "last" ? " at the last node" : ` in stage ${node}`;
     const failure = sites.find((site) => site.failure)?.failure;
     source = clause && inPhase(form, kind.phase, clause + place + (failure ? ` (${failure})` : ""));

@@ -6,7 +6,9 @@ export type Residuals = (y: readonly number[]) => readonly number[];
 const DIFFERENCE = 1e-8;
 /** Corrections, as shares of the sizes: one that is rounding, and one that is so if no step shortens it. */
 const [SETTLED, NOISE] = [1e-13, 1e-8];
-const [MOST_ITERATIONS, SHORTEST_STEP] = [100, 1e-12];
+/** Newton's method comes down an exponential by one unit a step, and a finite one is at most 709 units up. */
+const MOST_ITERATIONS = 800;
+const SHORTEST_STEP = 1e-12;
 
 /** ∂f/∂y by columns. Each difference goes to a side on which f is finite; `values` are f(y). */
 export function slopesOf(
@@ -75,13 +77,18 @@ export function solverOf(
 }
 
 /** The root that damped Newton steps reach from the guess; NaN if they reach none. */
-export function rootOf(f: Residuals, guess: readonly number[], scales: readonly number[]): number[] {
+export function rootOf(
+  f: Residuals,
+  guess: readonly number[],
+  scales: readonly number[],
+  slopesAt = (y: readonly number[], values: readonly number[]): number[][] => slopesOf(f, y, values, scales),
+): number[] {
   const less = (from: readonly number[], length: number, step: readonly number[]): number[] =>
     from.map((value, j) => value - length * step[j]);
   let [y, values] = [guess, f(guess)];
   if (values.every((value) => value === 0)) return [...guess];
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-    const [base, slopes] = [y, slopesOf(f, y, values, scales)];
+    const [base, slopes] = [y, slopesAt(y, values)];
     const sizeOf = (step: readonly number[]): number =>
       Math.hypot(...step.map((value, j) => value / (scales[j] + Math.abs(base[j]))));
     const solve = solverOf((i, j) => slopes[j][i], scales);
