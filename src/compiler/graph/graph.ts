@@ -47,6 +47,7 @@ export const isCondition = (node: Node): boolean => CONDITIONS.has(node.op);
 export class Graph {
   private count = 0;
   private readonly constants = new Map<number, Node>();
+  private readonly signedZeros: Node[] = [];
   private readonly shared = new Map<Operation | Opaque, Map<number | string, Node>>();
   /** Whether any call so far can be written out in simpler operations. */
   hasExpansions = false;
@@ -69,6 +70,13 @@ export class Graph {
       this.constants.set(value, node);
     }
     return node;
+  }
+
+  /** A zero that keeps its sign, and that no rule simplifies. */
+  signedZero(zero: number): Node {
+    const index = Number(Object.is(zero, -0));
+    this.signedZeros[index] ??= this.create("constant", NO_ARGS, zero);
+    return this.signedZeros[index];
   }
 
   node(operand: Operand): Node {

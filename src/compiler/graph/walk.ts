@@ -16,7 +16,7 @@ export const operationCount = (roots: readonly Node[]): number =>
   reachable(roots).filter((node) => node.args.length > 0).length;
 
 /** The same operation as `node` on other arguments. */
-function rebuild(graph: Graph, node: Node, args: Node[]): Node {
+export function rebuild(graph: Graph, node: Node, args: Node[]): Node {
   if (args.every((arg, i) => arg === node.args[i])) return node;
   return node.opaque ? graph.call(node.opaque, args) : graph.apply(node.op as Arithmetic, ...args);
 }
@@ -61,11 +61,12 @@ export function interpreter(roots: readonly Node[], inputs: readonly Node[]): (v
   const placeOf = (node: Node): number => places.get(node) ?? order.length;
   const steps = order.filter((node) => node.args.length > 0 || node.opaque);
   const stepPlaces = steps.map((node) => [node, ...node.args].map(placeOf));
-  const inputPlaces = inputs.map(placeOf);
+  const used = inputs.flatMap((input, i) => (places.has(input) ? i : []));
+  const usedPlaces = used.map((i) => placeOf(inputs[i]));
   const rootPlaces = roots.map(placeOf);
   const slots = Float64Array.from([...order.map((node) => node.value), 0]);
   return (values) => {
-    for (let i = 0; i < inputPlaces.length; i++) slots[inputPlaces[i]] = values[i];
+    for (let i = 0; i < used.length; i++) slots[usedPlaces[i]] = values[used[i]];
     for (let i = 0; i < steps.length; i++) {
       const { op, opaque } = steps[i];
       const at = stepPlaces[i];

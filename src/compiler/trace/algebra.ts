@@ -1,5 +1,7 @@
-import { type Graph, isCondition, Node, type Operand } from "../graph/graph.ts";
+import { REMAINDER, SNAPPED } from "../graph/exact-operations.ts";
+import { type Graph, isCondition, isNaNConstant, Node, type Operand } from "../graph/graph.ts";
 import type { Arithmetic, Operation } from "../graph/operations.ts";
+import { Remembered } from "./remembered.ts";
 import type { Truth } from "./values.ts";
 
 /** A quotient that comes through these can still be a whole number, or equal to a threshold. */
@@ -17,10 +19,13 @@ export const plainTruth = (node: Node): Truth => (node.op === "constant" ? node.
 export class Algebra {
   private readonly quotients = new Map<Node, [dividend: Node, divisor: number]>();
   private readonly inexactForms = new Map<Node, Node>();
+  private readonly remembered: Remembered;
   /** For a read at an unknown index: when it is `undefined`, which the graph holds as NaN. */
   readonly undefinedWhen = new Map<Node, Node>();
 
-  constructor(readonly graph: Graph) {}
+  constructor(readonly graph: Graph) {
+    this.remembered = new Remembered(graph);
+  }
 
   number(value: number | Truth): Node {
     if (!(value instanceof Node)) return this.graph.constant(Number(value));
@@ -48,7 +53,15 @@ export class Algebra {
   }
 
   compare(op: "lt" | "le" | "eq", a: Node, b: Node): Node {
+    if (isNaNConstant(a) || isNaNConstant(b)) return this.graph.zero;
     return this.graph.apply(op, this.exact(a), this.exact(b));
+  }
+
+  /** The user's own `a === b`. */
+  isSame(a: Node, b: Node): Node {
+    const same = this.compare("eq", a, b);
+    this.remembered.asked.add(same);
+    return same;
   }
 
   divide(a: Node, b: Node): Node {
@@ -61,17 +74,18 @@ export class Algebra {
   }
 
   remainder(a: Node, b: Node): Node {
-    const { graph } = this;
-    return graph.sub(a, graph.mul(graph.apply("trunc", this.exact(this.divide(a, b))), b));
+    return this.graph.call(REMAINDER, [this.exact(a), this.exact(b)]);
   }
 
   /**
    * The same number with true divisions. The graph turns k / 49 into k · (1/49), which at k = 49 is just under 1:
-   * harmless in arithmetic, but wrong by a whole step in a floor, a comparison or an index.
+   * harmless in arithmetic, but wrong by a whole step in a floor, a comparison or an index. So too is a power or a root
+   * that is just short of a whole number.
    */
   exact(node: Node, depth: number = DEEPEST_EXACT_QUOTIENT): Node {
-    if (depth === 0 || this.quotients.size === 0 || !EXACT_OPERATIONS.has(node.op)) return node;
     const { graph } = this;
+    if (node.op === "pow" || node.op === "cbrt") return this.inPlaceOf(node, graph.call(SNAPPED, [node]));
+    if (depth === 0 || !EXACT_OPERATIONS.has(node.op)) return node;
     const quotient = this.quotients.get(node);
     let result: Node;
     if (quotient) {
@@ -82,8 +96,7 @@ export class Algebra {
       const args = node.args.map((arg) => this.exact(arg, depth - 1));
       result = args.every((arg, i) => arg === node.args[i]) ? node : graph.apply(node.op as Arithmetic, ...args);
     }
-    if (result !== node) this.inexactForms.set(result, node);
-    return result;
+    return this.inPlaceOf(node, result);
   }
 
   extreme(op: "min" | "max", a: Node, b: Node): Node {
@@ -96,7 +109,8 @@ export class Algebra {
     const { graph, undefinedWhen } = this;
     const a = graph.node(whenTrue);
     const b = graph.node(whenFalse);
-    if (!undefinedWhen.has(a) && !undefinedWhen.has(b)) return this.asKink(test, a, b) ?? graph.select(test, a, b);
+    if (!undefinedWhen.has(a) && !undefinedWhen.has(b))
+      return this.asKink(test, a, b) ?? this.remembered.generalSide(test, a, b) ?? graph.select(test, a, b);
 
     const result = graph.select(test, a, b);
     const missing = this.selectTruth(test, undefinedWhen.get(a) ?? false, undefinedWhen.get(b) ?? false);
@@ -112,6 +126,11 @@ export class Algebra {
     if (a === graph.one) return graph.or(test, b);
     if (b === graph.one) return graph.or(graph.not(test), a);
     return graph.or(graph.and(test, a), graph.and(graph.not(test), b));
+  }
+
+  private inPlaceOf(node: Node, exact: Node): Node {
+    if (exact !== node) this.inexactForms.set(exact, node);
+    return exact;
   }
 
   /** The select as a minimum, a maximum or an absolute value, if it spells one out. */

@@ -1,6 +1,6 @@
 import { Node } from "../graph/graph.ts";
 import { Refusal } from "./error.ts";
-import { each, textRefusal } from "./language/alternatives.ts";
+import { each, realSide, textRefusal } from "./language/alternatives.ts";
 import { items } from "./language/lists.ts";
 import { get, ownKeys } from "./language/properties.ts";
 import type { Run } from "./run.ts";
@@ -28,9 +28,24 @@ export function toResult(run: Run, value: Value, path = "the result", parents: r
   if (!isSeveral(value)) return value;
 
   // The box keeps the copies apart until all of them can be compared.
-  const boxes = each(run, value, (one) => [inner(one)]);
+  const boxes = each(run, realSide(run, value), (one) => [inner(one)]);
   if (!(boxes instanceof Choice)) return (boxes as Value[])[0];
   return mergeFields(run, part(boxes.alternatives, 0), path);
+}
+
+/** The nodes in a result. */
+export function nodesIn(result: Value, found = new Set<Node>()): Set<Node> {
+  if (result instanceof Node) found.add(result);
+  else if (Array.isArray(result) || isRecord(result)) for (const part of Object.values(result)) nodesIn(part, found);
+  return found;
+}
+
+/** Puts another value in the place of each node of a result. */
+export function withNodes(result: Value, replace: (node: Node) => Value): Value {
+  if (result instanceof Node) return replace(result);
+  if (Array.isArray(result) || isRecord(result))
+    for (const [key, part] of Object.entries(result)) defineData(result, key, withNodes(part, replace));
+  return result;
 }
 
 /** Arguments for `intercept`. Most calls are not intercepted, so an argument is copied only when it is read. */

@@ -5,6 +5,15 @@ import { reachable } from "../graph/walk.ts";
 /** Allowed to each operation: a few hundred ulp cover expanded powers, reciprocals and a table's own order of sums. */
 const RELATIVE_ERROR = 1e-13;
 
+const SINGLE_ERROR = 2 ** -22;
+
+export interface Rounding {
+  /** Whether any number may have been rounded to single precision. */
+  hasSingles?: boolean;
+  /** A product with the constant 0 has lost its sign, so by default no zero is sure of its own. */
+  trustsZeros?: boolean;
+}
+
 const EXACT: ReadonlySet<string> = new Set(["lt", "le", "eq", "floor", "ceil", "trunc", "min", "max"]);
 const WHOLE: ReadonlySet<string> = new Set(["add", "sub", "mul", "neg"]);
 
@@ -17,18 +26,28 @@ interface Estimate {
  * How far rounding alone could move each root, by a running error analysis. The bound is large after cancellation, and
  * infinite on the edge of a branch or of a domain, and after an overflow.
  */
-export function roundingErrors(roots: readonly Node[], inputs: readonly Node[], sample: readonly number[]): number[] {
-  const estimates = new Map<Node, Estimate>(inputs.map((input, i) => [input, { value: sample[i], error: 0 }]));
+export function roundingErrors(
+  roots: readonly Node[],
+  inputs: readonly Node[],
+  sample: ArrayLike<number>,
+  { hasSingles, trustsZeros }: Rounding,
+): number[] {
+  const limits = { relative: hasSingles ? SINGLE_ERROR : RELATIVE_ERROR, least: trustsZeros ? 0 : Number.MIN_VALUE };
+  const given = (value: number): Estimate => ({ value, error: hasSingles ? SINGLE_ERROR * Math.abs(value) : 0 });
+  const estimates = new Map<Node, Estimate>(inputs.map((input, i) => [input, given(sample[i])]));
   const estimateOf = (node: Node): Estimate => estimates.get(node) as Estimate;
   for (const node of reachable(roots)) {
-    if (!estimates.has(node)) estimates.set(node, estimate(node, node.args.map(estimateOf)));
+    if (!estimates.has(node)) estimates.set(node, estimate(node, node.args.map(estimateOf), limits));
   }
   return roots.map((root) => estimateOf(root).error);
 }
 
-function estimate(node: Node, args: readonly Estimate[]): Estimate {
-  // The graph does not keep the sign of a zero, so no number is surer than the smallest one.
-  if (args.length === 0 && !node.opaque) return { value: node.value, error: Number.MIN_VALUE };
+function estimate(
+  node: Node,
+  args: readonly Estimate[],
+  { relative, least }: { relative: number; least: number },
+): Estimate {
+  if (args.length === 0 && !node.opaque) return { value: node.value, error: least };
   if (node.op === "select") {
     const taken = args[args[0].value ? 1 : 2];
     return args[0].error > 0 ? { value: taken.value, error: Number.POSITIVE_INFINITY } : taken;
@@ -54,8 +73,9 @@ function estimate(node: Node, args: readonly Estimate[]): Estimate {
   if (Number.isNaN(value) || EXACT.has(node.op)) return { value, error };
   // Sums and products of whole numbers, such as indices, do not round.
   const isWhole = WHOLE.has(node.op) && [value, ...values].every(Number.isSafeInteger);
-  if (isWhole) return { value, error: error + Number.MIN_VALUE };
-  return { value, error: error + RELATIVE_ERROR * Math.abs(value) + Number.MIN_VALUE };
+  if (isWhole) return { value, error: error + least };
+  const underflow = values.includes(0) ? least : Number.MIN_VALUE;
+  return { value, error: error + relative * Math.abs(value) + underflow };
 }
 
 function compute({ op, opaque }: Node, [a, b, ...rest]: number[]): number {

@@ -20,6 +20,16 @@ export interface TraceOptions {
   timeLimitMs?: number;
 }
 
+/** Where a trace may differ from its function. */
+export interface Traits {
+  /** It leaves out a rounding to single precision. */
+  hasSingles: boolean;
+  /** It writes at an unknown index, and does nothing if that is past the array's end. */
+  mayLoseWrites: boolean;
+  /** It differs from place to place, by a branch, a guard or a look-up. */
+  isPiecewise?: boolean;
+}
+
 const DEFAULT_TIME_LIMIT_MS = 10_000;
 /** Reading the clock costs about as much as a step. */
 const STEPS_BETWEEN_CLOCK_READS = 64;
@@ -36,6 +46,7 @@ export class Run {
   readonly bindings = new WeakMap<Callable, Binding | undefined>();
   /** For each object, one that holds its `#private` members. */
   readonly privates = new WeakMap<object, object>();
+  readonly traits: Traits = { hasSingles: false, mayLoseWrites: false };
   finished = false;
   private readonly started = performance.now();
   private steps = 0;

@@ -2,8 +2,9 @@ import type { Graph } from "../graph/graph.ts";
 import { Algebra } from "./algebra.ts";
 import { asRefusal } from "./error.ts";
 import { call } from "./language/functions.ts";
-import { toResult } from "./result.ts";
-import { Run, type TraceOptions } from "./run.ts";
+import { nodesIn, toResult, withNodes } from "./result.ts";
+import { Run, type TraceOptions, type Traits } from "./run.ts";
+import { withoutIdleZeros } from "./signed-zeros.ts";
 import { Inspector } from "./source/inspector.ts";
 import type { Source } from "./source/parse.ts";
 import type { Callable } from "./values.ts";
@@ -11,8 +12,12 @@ import type { Callable } from "./values.ts";
 export { TraceError } from "./error.ts";
 export type { TraceOptions };
 
+const PIECEWISE: ReadonlySet<string> = new Set(["select", "call", "floor", "ceil", "trunc", "atan2"]);
+
 /** Turns plain functions into graph nodes, by interpreting their source with nodes in place of numbers. */
 export class Tracer {
+  /** Of the last trace. */
+  traits?: Traits;
   private readonly algebra: Algebra;
   private readonly inspector = new Inspector();
   private readonly sources = new Map<string, Source>();
@@ -31,7 +36,11 @@ export class Tracer {
   trace(fn: Callable, args: unknown[]): unknown {
     const run = new Run(this.algebra, this.inspector, this.sources, this.options, args);
     try {
-      return toResult(run, call(run, fn, undefined, [...args]));
+      const result = toResult(run, call(run, fn, undefined, [...args]));
+      const images = withoutIdleZeros(run.graph, [...nodesIn(result)]);
+      const isPiecewise = run.paths.hasBranched || [...images.keys()].some(({ op }) => PIECEWISE.has(op));
+      this.traits = { ...run.traits, isPiecewise };
+      return withNodes(result, (node) => images.get(node));
     } catch (error) {
       throw asRefusal(error)?.at(Function.prototype.toString.call(fn), fn.name) ?? error;
     } finally {

@@ -87,7 +87,9 @@ export function traceEnds(
       return [name, bothEnds];
     });
     const record = Object.fromEntries(ends);
-    return tracer.trace(where, fn, { record, ...near }, (key) => phaseNamed(`${where} reads`, key, phases));
+    return tracer.trace(where, fn, { record, ...near, site: { phase: 0, end: "final", meanings } }, (key) =>
+      phaseNamed(`${where} reads`, key, phases),
+    );
   };
   return { links: trace("links"), cost: scalarOf(graph, "In the problem, cost: the result", trace("cost")), meanings };
 }

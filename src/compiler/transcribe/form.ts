@@ -3,6 +3,8 @@
 import type { CheckedPhase, CheckedProblem, Entry, Parameter, Variable } from "../../model/checked.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import type { StageFunctions } from "../graph/stage.ts";
+import type { Agreement } from "../trace/agreement.ts";
+import type { Traits } from "../trace/run.ts";
 
 /** One scalar unknown of a stage. */
 export interface Column {
@@ -89,6 +91,9 @@ export interface PhaseForm {
   /** Absent in a problem with no stages. */
   phase?: CheckedPhase;
   states: Column[];
+  /** What its functions read as the time and the stage index. */
+  t?: Node;
+  k?: Node;
   /** Indices of its kinds. */
   first?: number;
   middle?: number;
@@ -96,6 +101,23 @@ export interface PhaseForm {
   /** Where its start time and duration are among the data, when they are no unknowns. */
   startData?: number;
   durationData?: number;
+}
+
+/** Where in a solution a function's inputs are to be found. */
+export interface Site {
+  phase: number;
+  /** Absent for a function that applies in every stage. */
+  end?: End["end"];
+  /** For a function of several ends: which input of which phase each of its own stands for. */
+  meanings?: ReadonlyMap<Node, End & { input: Node }>;
+}
+
+/** One of the user's functions, to be compared with its trace again at a solution. */
+export interface Trace extends Traits {
+  /** As in `In phase "burn", dynamics`. */
+  where: string;
+  agreement: Agreement;
+  site: Site;
 }
 
 export interface Transcription {
@@ -111,6 +133,7 @@ export interface Transcription {
   defaults: number[];
   /** Where each fixed parameter begins among the data. */
   fixedParameters: Map<Parameter, number>;
+  traces: Trace[];
 }
 
 /** Each stage's data: its index k, and its start and width as shares of the phase. Any others relax kinks. */

@@ -5,11 +5,13 @@ import { ModelError } from "../../model/error.ts";
 import { suggest } from "../../model/suggest.ts";
 import { splineOf } from "../../model/tables/table.ts";
 import { type Graph, GraphTooLarge, type Node } from "../graph/graph.ts";
-import { checkAgreement } from "../trace/agreement.ts";
+import { Agreement } from "../trace/agreement.ts";
+import type { Traits } from "../trace/run.ts";
 import { NoInspector } from "../trace/source/inspector.ts";
 import { TraceError, Tracer } from "../trace/tracer.ts";
 import type { Arguments } from "./arguments.ts";
 import { ExternalCalls } from "./external-call.ts";
+import type { Trace } from "./form.ts";
 import { asNode } from "./results.ts";
 import { SplineCall } from "./spline-call.ts";
 
@@ -18,7 +20,11 @@ export class ModelTracer {
   /** Points near the guess, for the function that is being traced. */
   private near: Pick<Arguments, "inputs" | "samples"> = { inputs: [], samples: [] };
 
-  constructor(readonly graph: Graph) {
+  /** It adds each function that it traces to `traces`. */
+  constructor(
+    readonly graph: Graph,
+    private readonly traces: Trace[],
+  ) {
     const externals = new ExternalCalls(graph);
     this.tracer = new Tracer(graph, {
       intercept: (fn, args) => tableCall(graph, fn, args) ?? externals.intercept(fn, args, this.near),
@@ -29,13 +35,15 @@ export class ModelTracer {
   trace(
     where: string,
     fn: ModelFunction,
-    { record, inputs, samples }: Arguments<unknown>,
+    { record, inputs, samples, site }: Arguments<unknown>,
     refuse?: (name: string) => void,
   ): unknown {
     this.near = { inputs, samples };
     try {
       const traced = this.tracer.trace(fn, [strictRecord(where, fn, record, refuse)]);
-      checkAgreement(fn, [record], traced, inputs, samples);
+      const traits = this.tracer.traits as Traits;
+      const agreement = new Agreement(fn, [record], traced, inputs, traits.hasSingles).check(samples);
+      this.traces.push({ ...traits, where, agreement, site });
       return traced;
     } catch (error) {
       throw asModelError(where, error);

@@ -6,7 +6,7 @@ import { member } from "../../model/fields.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { Algebraics } from "./algebraics.ts";
 import type { Arguments } from "./arguments.ts";
-import type { Column } from "./form.ts";
+import type { Column, End } from "./form.ts";
 import { type Guess, nudged, SAMPLES } from "./guess.ts";
 import { TracedIntegral } from "./integrals.ts";
 import type { ModelTracer } from "./model-tracer.ts";
@@ -24,7 +24,7 @@ export const columnsOf = (graph: Graph, variable: Variable, role: Column["role"]
   }));
 
 /** The record for a function of these variables, with samples around their guesses. */
-export function argumentsOf(variables: readonly (readonly [Variable, Node[], Guess])[]): Arguments {
+export function argumentsOf(variables: readonly (readonly [Variable, Node[], Guess])[]): Omit<Arguments, "site"> {
   const samples = SAMPLES.map(({ s, nudge }) =>
     variables
       .flatMap(([variable, , guess]) =>
@@ -44,6 +44,14 @@ export function argumentsOf(variables: readonly (readonly [Variable, Node[], Gue
 }
 
 type ConstraintField = "constraints" | "initialConstraints" | "finalConstraints";
+
+const ENDS: Record<string, End["end"] | undefined> = {
+  initialCost: "initial",
+  initialConstraints: "initial",
+  finalCost: "final",
+  finalConstraints: "final",
+  handover: "final",
+};
 
 export class TracedPhase {
   readonly states: Column[];
@@ -68,7 +76,7 @@ export class TracedPhase {
     private readonly tracer: ModelTracer,
     readonly phase: CheckedPhase,
     readonly children: readonly CheckedPhase[],
-    context: { guesses: Map<Variable, Guess>; parameters: Map<Parameter, Node[]>; start: number },
+    context: { guesses: Map<Variable, Guess>; parameters: Map<Parameter, Node[]>; start: number; index: number },
   ) {
     const { graph } = tracer;
     this.states = phase.states.flatMap((state) => columnsOf(graph, state, "state"));
@@ -93,6 +101,7 @@ export class TracedPhase {
       record: { ...record, t: this.t, k: this.k },
       inputs: [...inputs, this.t, this.k],
       samples: samples.map((sample, i) => [...sample, ...clock[i]]),
+      site: { phase: context.index },
     };
 
     const cost = (field: FunctionField): Node =>
@@ -134,8 +143,9 @@ export class TracedPhase {
   }
 
   private call<Result>(field: string, fn: ModelFunction, check: (where: string, value: unknown) => Result): Result {
+    const args = { ...this.args, site: { ...this.args.site, end: ENDS[field] } };
     try {
-      return check(this.where(field), this.tracer.trace(this.where(field), fn, this.args));
+      return check(this.where(field), this.tracer.trace(this.where(field), fn, args));
     } catch (error) {
       if (!(error instanceof ModelError) || fn.length < 2) throw error;
       const advice = `It takes ${fn.length} arguments, but is called with one record: ({ ${Object.keys(this.args.record).join(", ")} }).`;

@@ -5,7 +5,7 @@ import { depthFirst, parentsOf, startTimes } from "../../model/phase-tree.ts";
 import { Graph, type Node } from "../graph/graph.ts";
 import type { Sign } from "../graph/signs.ts";
 import { traceEnds } from "./ends.ts";
-import { type Column, type PhaseForm, type StageKind, type Transcription, UNBOUNDED } from "./form.ts";
+import { type Column, type PhaseForm, type StageKind, type Trace, type Transcription, UNBOUNDED } from "./form.ts";
 import { guessesOf, guessOf } from "./guess.ts";
 import { Joints } from "./joints.ts";
 import { ModelTracer } from "./model-tracer.ts";
@@ -16,8 +16,8 @@ import { joined, type RowFacts, RowMaker } from "./rows.ts";
 import { isClamped, stageKind } from "./stage-kind.ts";
 import { argumentsOf, columnsOf, TracedPhase } from "./traced-phase.ts";
 
-function withTracer<Result>(graph: Graph, use: (tracer: ModelTracer) => Result): Result {
-  const tracer = new ModelTracer(graph);
+function withTracer<Result>(graph: Graph, traces: Trace[], use: (tracer: ModelTracer) => Result): Result {
+  const tracer = new ModelTracer(graph, traces);
   try {
     return use(tracer);
   } finally {
@@ -56,6 +56,7 @@ export function transcribe(problem: CheckedProblem): Transcription {
     data: [],
     defaults: [],
     fixedParameters: new Map(),
+    traces: [],
   };
   const addData = (value: number): number => {
     form.data.push(graph.input());
@@ -75,13 +76,14 @@ export function transcribe(problem: CheckedProblem): Transcription {
   const guesses = guessesOf(phases);
   const parents = parentsOf(phases);
   const starts = startTimes(phases, problem.start, (i) => phases[i].duration.guess(0)[0]);
-  const [traced, ends] = withTracer(graph, (tracer) => {
+  const [traced, ends] = withTracer(graph, form.traces, (tracer) => {
     const each = phases.map((phase, i) => {
       const children = phases.filter(({ parent }) => parent === phase);
       return new TracedPhase(tracer, phase, children, {
         guesses: guesses[i],
         parameters: parameterNodes,
         start: starts[i],
+        index: i,
       });
     });
     return [each, traceEnds(tracer, problem, each, new Set([...parameterNodes.values()].flat()))] as const;
@@ -150,6 +152,8 @@ export function transcribe(problem: CheckedProblem): Transcription {
     form.phases.push({
       phase: phases[i],
       states: phase.states,
+      t: traced[i].t,
+      k: traced[i].k,
       ...layouts[i].data,
       ...(Object.fromEntries(places) as Pick<PhaseForm, "last">),
     });
@@ -166,10 +170,11 @@ export function transcribeStatic({ variables, functions }: CheckedStatic): Trans
     variables.map((variable, i) => [variable, byVariable[i].map(({ node }) => node), guessOf(variable)]),
   );
   const maker = new RowMaker(graph, factsOf(controls, new Set(), [], []));
-  const parts = withTracer(graph, (tracer) =>
+  const traces: Trace[] = [];
+  const parts = withTracer(graph, traces, (tracer) =>
     Object.entries(functions).flatMap(([field, fn]) => {
       const where = `In the problem, ${field}`;
-      const value = tracer.trace(where, fn, args);
+      const value = tracer.trace(where, fn, { ...args, site: { phase: 0, end: "final" } });
       if (field === "constraints") return maker.constraints(where, field, value);
       return maker.cost(
         field,
@@ -199,5 +204,6 @@ export function transcribeStatic({ variables, functions }: CheckedStatic): Trans
     data: [],
     defaults: [],
     fixedParameters: new Map(),
+    traces,
   };
 }

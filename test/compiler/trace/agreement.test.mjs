@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { Graph } from "../../../src/compiler/graph/graph.ts";
-import { checkAgreement } from "../../../src/compiler/trace/agreement.ts";
+import { Agreement } from "../../../src/compiler/trace/agreement.ts";
 import { TraceError, Tracer } from "../../../src/compiler/trace/tracer.ts";
 import { GRID, trace } from "./support.mjs";
 
 function check(fn, samples = GRID, tracedFn = fn) {
-  const { inputs, result } = trace(tracedFn);
-  checkAgreement(fn, inputs, result, inputs, samples);
+  const { inputs, result, traits } = trace(tracedFn);
+  new Agreement(fn, inputs, result, inputs, traits.hasSingles).check(samples);
 }
 
 test("state kept between calls is found, and the value is named", () => {
@@ -53,6 +53,6 @@ test("a record may be a proxy that lists nothing, and may hold expressions", () 
   const tracer = new Tracer(graph);
   const traced = tracer.trace(({ v, t }) => v[0] + t, args);
   tracer.close();
-  checkAgreement(({ v, t }) => v[0] + t, args, traced, [input], [[1]]);
-  expect(() => checkAgreement(({ v, t }) => v[0] - t, args, traced, [input], [[1]])).toThrow(TraceError);
+  new Agreement(({ v, t }) => v[0] + t, args, traced, [input]).check([[1]]);
+  expect(() => new Agreement(({ v, t }) => v[0] - t, args, traced, [input]).check([[1]])).toThrow(TraceError);
 });

@@ -9,9 +9,6 @@ function halve(x) {
 }
 const descend = (x) => (x > 0 ? descend(x - 1) : x);
 const endless = (x) => endless(x) + 1;
-function* twice(x) {
-  yield x;
-}
 
 test.each([
   ["a loop on an unknown", (x) => halve(x), /`while \(value > 1\).*` in halve: the length of the loop.*external/],
@@ -21,14 +18,13 @@ test.each([
   ["a native function", (x) => Number.parseFloat(x), /native function parseFloat.*external/],
   ["an unknown deep in a native's argument", (x) => new Intl.ListFormat("en", { a: [{ x }] }), /native function/],
   ["an unknown from a native's callback", (x) => "a".replace("a", () => x), /native function replace/],
-  ["a bitwise operator", (x) => x | 0, /`x \| 0`.*bitwise.*external/],
+  ["a bitwise operator", (x) => x ^ 5, /`x \^ 5`.*bitwise.*external/],
   ["an integer array", (x) => Int32Array.of(x), /array of integers/],
   ["a string", (x) => Number(x.toFixed(2)), /string made from an unknown.*external/],
   ["a string as a key", (x) => ({ a: 1 })[`${x}`], /string made from an unknown/],
   ["a string as a result", (x) => `${x}`, /string made from an unknown/],
   ["an array as a number", (x, y) => [x, y] * 2, /array where a number belongs/],
   ["an async function", async (x) => x, /async.*external/],
-  ["a generator", (x) => [...twice(x)], /generator.*external/],
   ["Math.random", (x) => x * Math.random(), /Math.random.*changes from call to call/],
   ["Date.now", (x) => x * Date.now(), /changes from call to call/],
   ["new Date", (x) => x * new Date().getSeconds(), /changes from call to call/],

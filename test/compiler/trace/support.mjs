@@ -1,7 +1,7 @@
 import { expect } from "vitest";
 import { Graph, Node } from "../../../src/compiler/graph/graph.ts";
 import { interpreter } from "../../../src/compiler/graph/walk.ts";
-import { checkAgreement } from "../../../src/compiler/trace/agreement.ts";
+import { Agreement } from "../../../src/compiler/trace/agreement.ts";
 import { Tracer } from "../../../src/compiler/trace/tracer.ts";
 
 /** Traces a function of three numbers. */
@@ -10,7 +10,7 @@ export function trace(fn, options) {
   const inputs = [graph.input(), graph.input(), graph.input()];
   const tracer = new Tracer(graph, typeof options === "function" ? options(graph) : options);
   try {
-    return { graph, inputs, result: tracer.trace(fn, inputs) };
+    return { graph, inputs, result: tracer.trace(fn, inputs), traits: tracer.traits };
   } finally {
     tracer.close();
   }
@@ -29,7 +29,7 @@ export const GRID = VALUES.flatMap((x) => VALUES.flatMap((y) => [-0.7, 0, 1.5].m
 /** The witness is the function itself, on numbers. */
 export function expectFaithful(fn, points = GRID, options = undefined) {
   const traced = trace(fn, options);
-  const { graph, inputs, result } = traced;
+  const { graph, inputs, result, traits } = traced;
   const outputs = leaves(result);
   const roots = outputs.map(([, value]) => (value instanceof Node ? value : graph.zero));
   const evaluate = interpreter(roots, inputs);
@@ -45,6 +45,6 @@ export function expectFaithful(fn, points = GRID, options = undefined) {
       if (!agree || path !== outputs[i][0]) expect.fail(`${path} at (${point}) is ${want}, but traced as ${got}`);
     });
   }
-  checkAgreement(fn, inputs, result, inputs, points);
+  new Agreement(fn, inputs, result, inputs, traits.hasSingles).check(points);
   return traced;
 }

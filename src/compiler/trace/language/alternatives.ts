@@ -4,7 +4,7 @@ import { plainNumber, plainTruth } from "../algebra.ts";
 import { Refusal } from "../error.ts";
 import type { Run } from "../run.ts";
 import { merge } from "../state/merge.ts";
-import { type Alternative, Choice, isNumeric, isTruth, Row, type Value } from "../values.ts";
+import { type Alternative, Choice, isNumeric, isObject, isTruth, Row, type Value } from "../values.ts";
 
 export const textRefusal = (): Refusal =>
   new Refusal("it uses a string made from an unknown (an array where a number belongs also becomes a string)");
@@ -35,6 +35,20 @@ export function without(run: Run, value: Value, excluded: readonly Value[]): Val
   if (!(value instanceof Choice)) return run.paths.assumptions.narrow(value);
   const remaining = value.alternatives.filter((one) => !excluded.includes(one.value));
   return remaining.length > 0 ? merge(run.algebra, remaining) : value;
+}
+
+const isComplex = (value: Value): boolean => isObject(value) && "re" in value && "im" in value;
+
+/**
+ * Where a number is needed. The roots and logarithms of mathjs are complex outside their real domain, and that side
+ * is dropped, as a guard's is.
+ */
+export function realSide(run: Run, value: Value): Value {
+  if (!(value instanceof Choice)) return value;
+  const real = value.alternatives.filter((one) => !isComplex(one.value));
+  const isMixed =
+    real.length < value.alternatives.length && real.length > 0 && real.every((one) => isNumeric(one.value));
+  return isMixed ? merge(run.algebra, real) : value;
 }
 
 /** `compute` of the row's entry, where the index is in range. */

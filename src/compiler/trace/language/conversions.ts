@@ -2,7 +2,7 @@ import { isCondition, Node } from "../../graph/graph.ts";
 import { plainNumber, plainTruth } from "../algebra.ts";
 import type { Run } from "../run.ts";
 import { isObject, isSeveral, isUnknown, Symbolic, TEXT, type Truth, type Value } from "../values.ts";
-import { distribute, each, textRefusal } from "./alternatives.ts";
+import { distribute, each, realSide, textRefusal } from "./alternatives.ts";
 import { call } from "./functions.ts";
 import { get } from "./properties.ts";
 
@@ -17,7 +17,7 @@ export function toNumber(run: Run, value: Value): number | Node {
   if (typeof value === "number") return value;
   if (value instanceof Node) return plainNumber(run.algebra.number(value));
   if (value === TEXT) throw textRefusal();
-  if (isSeveral(value)) return distribute(run, value, (one) => toNumber(run, one)) as number | Node;
+  if (isSeveral(value)) return distribute(run, realSide(run, value), (one) => toNumber(run, one)) as number | Node;
   return isObject(value) ? toNumber(run, toPrimitive(run, value, "number")) : Number(value);
 }
 

@@ -9,6 +9,7 @@ import { Join } from "../state/join.ts";
 import { type Callable, isObject, isSeveral, type Value } from "../values.ts";
 import { each } from "./alternatives.ts";
 import { evaluate } from "./expressions.ts";
+import { generated } from "./generators.ts";
 import { bindList } from "./patterns.ts";
 import { get, required } from "./properties.ts";
 import { Scope } from "./scope.ts";
@@ -91,9 +92,7 @@ export function enter(closure: Closure, fn: Callable, self: Value, args: Value[]
 }
 
 export function invoke(scope: Scope, definition: Syntax.Function, args: Value[]): Value {
-  if (definition.async || definition.generator) {
-    throw new Refusal(`it calls ${definition.async ? "an async" : "a generator"} function`);
-  }
+  if (definition.async) throw new Refusal("it calls an async function");
   const { paths } = scope.run;
   const { body } = definition;
   bindList(scope, definition.params, args, "let");
@@ -101,6 +100,7 @@ export function invoke(scope: Scope, definition: Syntax.Function, args: Value[])
 
   for (const name of varNames(body.body)) if (!scope.declares(name)) scope.declare(name, undefined);
   declareAll(scope, body.body);
+  if (definition.generator) return scope.run.journal.born(generated(scope, body));
   const end = new Join("return");
   paths.within(end, () => executeAll(scope, body.body) ?? paths.leave(end));
   return end.value;

@@ -1,8 +1,10 @@
 import { isCondition, Node } from "../../graph/graph.ts";
+import { plainTruth } from "../algebra.ts";
 import { Refusal } from "../error.ts";
 import type { Run } from "../run.ts";
+import { valuesOf } from "../state/satisfiable.ts";
 import { Choice, isList, isNumeric, isObject, isSeveral, Row, type Value } from "../values.ts";
-import { byIndex, distribute, each, pick, textRefusal } from "./alternatives.ts";
+import { distribute, each, pick, textRefusal } from "./alternatives.ts";
 import { isUndefined, toNumber } from "./conversions.ts";
 import { items } from "./lists.ts";
 import { get, ownKeys, required, set } from "./properties.ts";
@@ -50,7 +52,10 @@ export function matchKey(
   return number;
 }
 
-/** `object[key] = value`, where the key depends on an unknown. An index out of range writes nothing. */
+/**
+ * `object[key] = value`, where the key depends on an unknown. Only an index that is chosen among constants can lengthen
+ * an array.
+ */
 export function setAtUnknown(run: Run, object: Value, key: Value, value: Value): void {
   if (isSeveral(key)) {
     each(run, key, (one) => set(run, object, one, value));
@@ -59,8 +64,11 @@ export function setAtUnknown(run: Run, object: Value, key: Value, value: Value):
   if (!(key instanceof Node) || isCondition(key) || !isList(object)) {
     throw new Refusal("the name of the property to set depends on an unknown");
   }
-  const indices = Array.from(items(run, object), (_, i) => i);
-  for (const { guard, value: i } of byIndex(run, run.algebra.exact(key), indices, -1).slice(0, -1)) {
+  const index = run.algebra.exact(key);
+  const chosen = valuesOf(index);
+  if (!chosen && Array.isArray(object)) run.traits.mayLoseWrites = true;
+  for (const i of chosen ?? Array.from(items(run, object), (_, i) => i)) {
+    const guard = plainTruth(run.algebra.compare("eq", index, run.graph.constant(i)));
     run.paths.branch(
       guard,
       () => set(run, object, i, value),

@@ -1,9 +1,10 @@
+import { Node } from "../../graph/graph.ts";
 import { Refusal } from "../error.ts";
 import type { Run } from "../run.ts";
 import { isTypedArray, isUnknown, type Value } from "../values.ts";
 import { toTruth } from "./conversions.ts";
 import { call } from "./functions.ts";
-import { get } from "./properties.ts";
+import { exists, get } from "./properties.ts";
 
 export const unknownLengthRefusal = (): Refusal =>
   new Refusal(
@@ -22,11 +23,31 @@ export function items(run: Run, list: Value): Value[] {
   if (isTypedArray(list) && !run.heap.holdsUnknownElements(list.buffer)) return Array.from(list);
   const length = lengthOf(run, list);
   const copy = new Array(length);
-  for (let i = 0; i < length; i++) if (!isHole(list, i)) copy[i] = get(run, list, i);
+  for (let i = 0; i < length; i++) if (!isHole(run, list, i)) copy[i] = get(run, list, i);
   return copy;
 }
 
-export const isHole = (list: Value, index: number): boolean => Array.isArray(list) && !(index in list);
+export function isHole(run: Run, list: Value, index: number): boolean {
+  if (!Array.isArray(list)) return false;
+  const there = index in list && exists(run, list[index]);
+  if (typeof there === "boolean") return !there;
+  if (run.paths.assumptions.allows(run.graph.not(there)) !== false) throw unknownLengthRefusal();
+  return false;
+}
+
+/** Each choice in a length may double the paths. */
+const MOST_LENGTHS = 64;
+
+const lengthsIn = ({ op, args }: Node): number => (op === "select" ? lengthsIn(args[1]) + lengthsIn(args[2]) : 1);
+
+/** Follows a path for each length that an array may have. */
+export function withKnownLength<T>(run: Run, list: Value, action: () => T): T {
+  const length = run.heap.unknownLengths.has(list as object) && get(run, list, "length");
+  if (!(length instanceof Node)) return action();
+  if (length.op !== "select" || lengthsIn(length) > MOST_LENGTHS) throw unknownLengthRefusal();
+  const again = (): T => withKnownLength(run, list, action);
+  return run.paths.branch(length.args[0], again, again);
+}
 
 /** The entries, each read when it is asked for, since a loop may change those ahead of it. */
 export function* entriesOf(run: Run, list: Value): Generator<Value> {

@@ -1,6 +1,7 @@
 import type * as Syntax from "acorn";
 import { Refusal } from "../error.ts";
 import { type Completion, Join } from "../state/join.ts";
+import { comparesChosen } from "../state/satisfiable.ts";
 import { isObject, type Value } from "../values.ts";
 import { toTruth } from "./conversions.ts";
 import { evaluate } from "./expressions.ts";
@@ -19,6 +20,7 @@ type EachLoop = Syntax.ForOfStatement | Syntax.ForInStatement;
  */
 const MOST_COUNTED_ITERATIONS = 20_000;
 const MOST_UNCOUNTED_ITERATIONS = 1_024;
+const MOST_CHECKED_ITERATIONS = 256;
 
 export function executeLoop(scope: Scope, loop: TestedLoop | EachLoop, labels: readonly string[]): Completion {
   const end = new Join("break");
@@ -38,7 +40,13 @@ function repeatWhile(first: Scope, loop: TestedLoop, labels: readonly string[], 
   let scope = first;
   let undecided = 0;
   for (let skipTest = loop.type === "DoWhileStatement"; ; skipTest = false) {
-    const goesOn = skipTest || !loop.test || toTruth(run, evaluate(scope, loop.test));
+    let goesOn = skipTest || !loop.test || toTruth(run, evaluate(scope, loop.test));
+    // Whatever a search has chosen so far, its range may be down to one entry.
+    if (typeof goesOn !== "boolean" && undecided < MOST_CHECKED_ITERATIONS && comparesChosen(goesOn)) {
+      const isAllowed = paths.assumptions.allows(goesOn);
+      if (isAllowed === undefined) undecided = MOST_CHECKED_ITERATIONS;
+      if (isAllowed === false) goesOn = false;
+    }
     const completion =
       paths.branch(
         goesOn,
@@ -60,16 +68,22 @@ function repeatWhile(first: Scope, loop: TestedLoop, labels: readonly string[], 
 }
 
 function repeatForEach(outer: Scope, loop: EachLoop, labels: readonly string[]): Completion {
-  const { left } = loop;
-  const subject = evaluate(outer, loop.right);
-  for (const value of loop.type === "ForOfStatement" ? iterate(outer.run, subject) : allKeys(outer, subject)) {
-    const scope = outer.child();
-    if (left.type === "VariableDeclaration") bind(scope, left.declarations[0].id, value, bindingOf(left));
-    else bind(scope, left, value, "assign");
+  for (const scope of eachScope(outer, loop)) {
     const completion = iteration(scope, loop.body, labels);
     if (completion) return completion;
   }
   return undefined;
+}
+
+/** The scope of each iteration, with its value bound. */
+export function* eachScope(outer: Scope, { type, left, right }: EachLoop): Generator<Scope> {
+  const subject = evaluate(outer, right);
+  for (const value of type === "ForOfStatement" ? iterate(outer.run, subject) : allKeys(outer, subject)) {
+    const scope = outer.child();
+    if (left.type === "VariableDeclaration") bind(scope, left.declarations[0].id, value, bindingOf(left));
+    else bind(scope, left, value, "assign");
+    yield scope;
+  }
 }
 
 function iteration(scope: Scope, body: Syntax.Statement, labels: readonly string[]): Completion {

@@ -18,7 +18,7 @@ import { column, distribute, each, textRefusal } from "./alternatives.ts";
 import { toNumber, toText } from "./conversions.ts";
 import { call, declaredLength } from "./functions.ts";
 import { getAtUnknown, setAtUnknown } from "./indexing.ts";
-import { lengthOf } from "./lists.ts";
+import { lengthOf, withKnownLength } from "./lists.ts";
 
 /** `object[key]`, with getters traced. */
 export function get(run: Run, object: Value, key: Value, receiver: Value = object): Value {
@@ -81,6 +81,7 @@ export function set(run: Run, object: Value, key: Value, value: Value, receiver:
   else if (isObject(key)) set(run, object, toText(run, key), value);
   else if (!isObject(object)) throw new TypeError(`Cannot set property '${String(key)}' of a value that is no object`);
   else if (isTypedArray(object) && isIndex(key)) {
+    if (object.BYTES_PER_ELEMENT < 8 && isUnknown(value)) run.traits.hasSingles = true;
     run.heap.writeElement(object, Number(key), typeof value === "bigint" ? value : toNumber(run, value));
   } else {
     const name = typeof key === "number" || typeof key === "symbol" ? key : String(key);
@@ -102,7 +103,11 @@ export function setOwn(run: Run, object: object, key: PropertyKey, value: Value)
       run.heap.writeLength(object, Number(value));
       return;
     }
-    if (isIndex(key) && Number(key) >= lengthOf(run, object)) run.heap.writeLength(object, Number(key) + 1);
+    if (isIndex(key)) {
+      withKnownLength(run, object, () => {
+        if (Number(key) >= lengthOf(run, object)) run.heap.writeLength(object, Number(key) + 1);
+      });
+    }
   }
   run.heap.writeProperty(object, key, value);
 }

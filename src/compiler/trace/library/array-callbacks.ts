@@ -34,7 +34,7 @@ export function flatten(run: Run, values: Value[], depth: number): Value[] {
 function mapped(run: Run, list: Value, [callback, self]: Value[]): Value[] {
   const results = new Array(lengthOf(run, list));
   for (let i = 0; i < results.length; i++) {
-    if (!isHole(list, i)) results[i] = call(run, callback, self, [get(run, list, i), i, list]);
+    if (!isHole(run, list, i)) results[i] = call(run, callback, self, [get(run, list, i), i, list]);
   }
   return results;
 }
@@ -48,7 +48,7 @@ function indices(run: Run, list: Value, backward: boolean): number[] {
 const reducing =
   (backward: boolean): Model =>
   (run, list, args) => {
-    const order = indices(run, list, backward).filter((i) => !isHole(list, i));
+    const order = indices(run, list, backward).filter((i) => !isHole(run, list, i));
     if (args.length < 2 && order.length === 0) throw new TypeError("Reduce of empty array with no initial value");
     let total = args.length < 2 ? get(run, list, order.shift()) : args[1];
     for (const i of order) total = call(run, args[0], undefined, [total, get(run, list, i), i, list]);
@@ -94,7 +94,7 @@ const finding =
 const quantifying =
   (decisive: boolean): Model =>
   (run, list, args) => {
-    const order = indices(run, list, false).filter((i) => !isHole(list, i));
+    const order = indices(run, list, false).filter((i) => !isHole(run, list, i));
     const test = (i: number): Truth =>
       decisive ? passes(run, list, args, i) : run.algebra.not(passes(run, list, args, i));
     return search(run, order, test, () => decisive, !decisive);

@@ -2,7 +2,7 @@ import { distribute, each } from "../language/alternatives.ts";
 import { construct } from "../language/classes.ts";
 import { toNumber, toText } from "../language/conversions.ts";
 import { call } from "../language/functions.ts";
-import { entriesOf, items, iterate, lengthOf, unknownLengthRefusal } from "../language/lists.ts";
+import { entriesOf, items, iterate, lengthOf, unknownLengthRefusal, withKnownLength } from "../language/lists.ts";
 import { binary } from "../language/operators.ts";
 import { get, required, set } from "../language/properties.ts";
 import type { Run } from "../run.ts";
@@ -121,14 +121,16 @@ export function shared<T extends object>(run: Run, array: T): T {
 /** Lists of different lengths cannot be treated as one. */
 const onEachIfRagged =
   (model: Model): Model =>
-  (run, list, args) =>
-    isSeveral(list) && isUnknown(get(run, list, "length"))
-      ? each(run, list, (one) => model(run, required(run, one), args))
-      : model(run, list, args);
+  (run, list, args) => {
+    const onOne = (one: Value): Value => withKnownLength(run, one, () => model(run, one, args));
+    return isSeveral(list) && isUnknown(get(run, list, "length"))
+      ? each(run, list, (one) => onOne(required(run, one)))
+      : onOne(list);
+  };
 
 /** The values of an iterable, or of an object with a length. */
-export const valuesOf = (run: Run, source: Value): Value[] =>
-  Array.from(get(run, source, Symbol.iterator) ? iterate(run, source) : items(run, source));
+export const valuesOf = (run: Run, source: Value, mapped = (value: Value, _: number) => value): Value[] =>
+  Array.from(get(run, source, Symbol.iterator) ? iterate(run, source) : items(run, source), mapped);
 
 const create = (run: Run, kind: Value, values: Value[]): Value =>
   kind === Array || kind === undefined
@@ -138,8 +140,8 @@ const create = (run: Run, kind: Value, values: Value[]): Value =>
 const staticMethods = (): Record<string, Model> => ({
   of: create,
   from: (run, kind, [source, callback, self]) => {
-    const values = valuesOf(run, source);
-    return create(run, kind, callback ? values.map((value, i) => call(run, callback, self, [value, i])) : values);
+    const mapped = (value: Value, i: number): Value => (callback ? call(run, callback, self, [value, i]) : value);
+    return create(run, kind, valuesOf(run, source, mapped));
   },
   isArray: (run, _, [value]) => distribute(run, value, Array.isArray),
 });

@@ -12,6 +12,9 @@ import type { Model } from "./model.ts";
 import { numberModels } from "./numbers.ts";
 import { objectModels } from "./objects.ts";
 
+/** A generator that the trace has made is interpreted, so it may be sent an unknown. */
+const RESUME = Object.getPrototypeOf(function* () {}).prototype.next;
+
 let models: Map<Callable, Model> | undefined;
 
 function modelOf(fn: Callable): Model | undefined {
@@ -50,6 +53,7 @@ export function callNative(run: Run, fn: Callable, self: Value, args: Value[]): 
   if (fn === JSON.stringify && holdsUnknown(run, args)) return TEXT;
   if (isStateful(run, fn, self))
     throw new Refusal(`the native function ${fn.name} changes state that cannot be put back`);
+  if (fn === RESUME) return run.journal.born(Reflect.apply(fn, self, args));
   const result = Reflect.apply(fn, self, screened(run, fn, self, args));
   return isObject(result) && (fn === JSON.parse || typeof self === "string") ? run.journal.born(result) : result;
 }

@@ -1,9 +1,11 @@
+import { SNAPPED } from "../../graph/exact-operations.ts";
 import { Node } from "../../graph/graph.ts";
 import { MATH_FUNCTIONS } from "../../graph/operations.ts";
 import { type Algebra, plainNumber, plainTruth } from "../algebra.ts";
 import { Refusal } from "../error.ts";
 import { distribute } from "../language/alternatives.ts";
 import { toNumber, toText, toTruth } from "../language/conversions.ts";
+import { signed } from "../signed-zeros.ts";
 import { type Callable, isNumeric, isUnknown, TEXT, type Value } from "../values.ts";
 import { type Model, type Models, modelsOf } from "./model.ts";
 
@@ -16,16 +18,26 @@ const rounding =
   (algebra, [x]) =>
     algebra.graph.apply(op, algebra.exact(x));
 
+const logarithm =
+  (logOfBase: number): Formula =>
+  ({ graph }, [x]) =>
+    graph.call(SNAPPED, [graph.div(graph.apply("log", x), logOfBase)]);
+
 const FORMULAS: Record<string, Formula> = {
   ...Object.fromEntries(MATH_FUNCTIONS.map((op): [string, Formula] => [op, ({ graph }, [x]) => graph.apply(op, x)])),
   floor: rounding("floor"),
   ceil: rounding("ceil"),
   trunc: rounding("trunc"),
-  round: (algebra, [x]) => algebra.graph.apply("floor", algebra.graph.add(algebra.exact(x), 0.5)),
+  round: (algebra, [x]) => {
+    const { graph } = algebra;
+    const [down, up] = (["floor", "ceil"] as const).map((op) => rounding(op)(algebra, [x]));
+    return graph.select(graph.less(graph.sub(algebra.exact(x), down), 0.5), down, up);
+  },
   fround: (_, [x]) => x,
-  sign: ({ graph }, [x]) => graph.select(graph.apply("lt", 0, x), 1, graph.select(graph.apply("lt", x, 0), -1, 0)),
-  log2: (algebra, [x]) => algebra.divide(algebra.graph.apply("log", x), algebra.graph.constant(Math.LN2)),
-  log10: (algebra, [x]) => algebra.divide(algebra.graph.apply("log", x), algebra.graph.constant(Math.LN10)),
+  sign: ({ graph }, [x]) =>
+    graph.select(graph.less(0, x), 1, graph.select(graph.less(x, 0), -1, graph.apply("trunc", x))),
+  log2: logarithm(Math.LN2),
+  log10: logarithm(Math.LN10),
   pow: ({ graph }, [x, y]) => graph.pow(x, y ?? NAN),
   atan2: ({ graph }, [y, x]) => graph.apply("atan2", y, x ?? NAN),
   hypot: ({ graph }, xs) => (xs.length === 1 ? graph.apply("abs", xs[0]) : graph.apply("sqrt", graph.dot(xs, xs))),
@@ -41,7 +53,10 @@ function mathModel(builtIn: Callable, formula: Formula): Model {
   return (run, _, args) => {
     const numbers = args.slice(0, count).map((arg) => toNumber(run, arg));
     if (!numbers.some(isUnknown)) return builtIn(...numbers);
-    const nodes = numbers.map((number) => run.graph.node(number));
+    if (builtIn === Math.fround) run.traits.hasSingles = true;
+    const nodes = numbers.map((number) =>
+      builtIn === Math.atan2 ? signed(run.graph, number) : run.graph.node(number),
+    );
     return plainNumber(formula(run.algebra, nodes));
   };
 }

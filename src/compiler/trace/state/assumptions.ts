@@ -1,10 +1,16 @@
 import { isCondition, Node } from "../../graph/graph.ts";
 import { type Algebra, plainNumber } from "../algebra.ts";
 import { type Alternative, Choice, type Value } from "../values.ts";
-import { isSatisfiable } from "./satisfiable.ts";
+import { comparesChosen, isSatisfiable } from "./satisfiable.ts";
 
 /** Conditions share their parts, so an unlimited search could take exponential time. Giving up is always safe. */
 const DEEPEST_SEARCH = 5;
+
+/** Enough to follow every way through a binary search of 50,000 entries, in a few seconds. */
+const MOST_WORK_FOR_A_LOOP = 4e7;
+
+/** Past this many, only the facts about chosen numbers are worth their time. */
+const FEW_FACTS = 32;
 
 /** The conditions known to hold, or not to hold, on the path being traced. */
 export class Assumptions {
@@ -68,11 +74,17 @@ export class Assumptions {
     return plainNumber(node);
   }
 
+  /** Whether the condition can hold on this path. Undefined if finding out takes too long. */
+  allows(condition: Node): boolean | undefined {
+    const facts = [...this.known].filter(([fact]) => comparesChosen(fact, 0) || this.order.length < FEW_FACTS);
+    return isSatisfiable([[condition, true], ...facts], MOST_WORK_FOR_A_LOOP);
+  }
+
   /** The alternatives that can be the one on this path. It is thorough and slow, so it is the last step before a refusal. */
   possible(alternatives: readonly Alternative[]): Alternative[] {
     const facts = [...this.known];
     return alternatives.filter(({ guard }) => {
-      const canHold = isSatisfiable([[guard, true], ...facts]);
+      const canHold = isSatisfiable([[guard, true], ...facts]) ?? true;
       facts.push([guard, false]);
       return canHold;
     });

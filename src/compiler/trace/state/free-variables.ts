@@ -1,6 +1,6 @@
 import { Refusal } from "../error.ts";
 import type { Inspector, ScopeSnapshot, Surroundings } from "../source/inspector.ts";
-import { ABSENT, type Callable, type Value } from "../values.ts";
+import { ABSENT, type Callable, Choice, type Value } from "../values.ts";
 import { type Journal, NEVER_RECORDED } from "./journal.ts";
 import { Variable } from "./variable.ts";
 
@@ -36,8 +36,9 @@ export class FreeVariables {
     const standIn = this.standInFor(view, name);
     if (!standIn) return view.scope.object[name];
 
-    const writer = standIn.writer.value;
-    if (writer !== undefined && writer !== fn && !isSurelyShared(view, standIn.view)) {
+    const { value } = standIn.writer;
+    const writers = value instanceof Choice ? value.alternatives.map((one) => one.value) : [value];
+    if (writers.some((writer) => writer !== undefined && writer !== fn) && !isSurelyShared(view, standIn.view)) {
       throw new Refusal(
         `another closure assigns to a variable ${name}, which may or may not be this one`,
         "Pass the value as an argument, or keep it in an object.",

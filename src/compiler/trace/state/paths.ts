@@ -27,6 +27,7 @@ export class Paths {
   waiting = 0;
   /** How many `try` blocks with a `catch` enclose the code being traced. */
   catching = 0;
+  hasBranched = false;
   private readonly branches: OpenBranch[] = [];
   private thrown: Value = NOTHING_THROWN;
 
@@ -148,6 +149,7 @@ export class Paths {
     const { assumptions, journal } = this;
     const assumed = assumptions.size;
     let arrival: Arrival | undefined;
+    this.hasBranched = true;
     assumptions.assume(guard, true);
     journal.beginEpoch();
     this.branches.push(branch);
