@@ -23,3 +23,14 @@ export const NODE_MATRICES = 4;
 /** A partition's working memory for merges and splits. */
 export const TREE_WORK_VECTORS = 8;
 export const TREE_WORK_MATRICES = 3;
+
+/** Each stage's data: its index k, and its start and width as shares of the phase. */
+export const STAGE_INDEX = 0;
+export const STAGE_START = 1;
+export const STAGE_WIDTH = 2;
+
+/** A bound or limit of this size means that there is none. Other tools have people write 1e20 or more for that. */
+export const NO_LIMIT = 1e19;
+
+/** A bound that is switched off sits this far away, where no formula notices it. */
+export const FAR_LIMIT = 1e40;

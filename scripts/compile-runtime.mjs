@@ -13,26 +13,34 @@ function sourcesIn(root, folder) {
   return names.map((name) => [`${folder}/${name}`, readFileSync(join(root, folder, name), "utf8")]);
 }
 
+/** With a memory manager of its own, the compiler would keep a stack for a collector in the model's memory. */
+function dropShadowStack({ options, module }) {
+  options.stackSize = 0;
+  module.useShadowStack = false;
+}
+
 /** The host learns the fields of the classes in `tablesIn`, in order. */
 async function compiled(sources, { entry, flags, tablesIn }) {
   const { default: asc } = await import("assemblyscript/asc");
   const tables = {};
   const outputs = {};
   const readTables = (parser) => {
-    const { statements } = parser.sources.find(({ internalPath }) => internalPath === tablesIn);
+    const statements = parser.sources.flatMap((source) =>
+      tablesIn.includes(source.internalPath) ? source.statements : [],
+    );
     for (const { name, members } of statements.filter(({ members }) => members)) {
-      tables[name.text] = members.map((member) => member.name.text);
+      tables[name.text] = members.flatMap((member) => (member.signature ? [] : member.name.text));
     }
   };
   const { error, stderr } = await asc.main([entry, ...flags, ...FLAGS], {
-    transforms: [{ afterParse: readTables }],
+    transforms: [{ afterParse: readTables, afterInitialize: dropShadowStack }],
     readFile: (name) => sources.get(posix.normalize(name.replaceAll("\\", "/"))) ?? null,
     writeFile: (name, contents) => {
       outputs[name] = Buffer.from(contents);
     },
   });
   if (error || stderr.toString()) throw new Error(`${entry} does not compile cleanly.\n${stderr.toString()}`);
-  if (outputs["out.wat"].includes("(data "))
+  if (/\(data |__stack_pointer/.test(outputs["out.wat"]))
     throw new Error(`${entry} has static data, as from a string, an array or a power. It would overwrite the model's.`);
   return `export const base64 = "${outputs["out.wasm"].toString("base64")}";\nexport const tables = ${JSON.stringify(tables)};\n`;
 }
@@ -51,7 +59,7 @@ export function runtimeModule(root, built) {
   const flags = ["--runtime", "stub", "--enable", "simd,threads"];
   return moduleText(
     sourcesIn(root, "runtime"),
-    { entry: "runtime/index.ts", flags, tablesIn: "runtime/tables" },
+    { entry: "runtime/index.ts", flags, tablesIn: ["runtime/tables"] },
     built,
   );
 }
@@ -64,5 +72,9 @@ export async function guidanceCoreModule(root, built) {
     ...(await portableSources(root)),
   ];
   const flags = ["--runtime", "memory-manager", "--enable", "simd", "--use", "abort="];
-  return moduleText(sources, { entry: "runtime/guide/index.ts", flags, tablesIn: "runtime/guide/tables" }, built);
+  return moduleText(
+    sources,
+    { entry: "runtime/guide/index.ts", flags, tablesIn: ["runtime/guide/tables", "runtime/guide/state"] },
+    built,
+  );
 }

@@ -1,24 +1,8 @@
-/** The guidance core: the default method's step, compiled from the portable files of `src/methods/`. */
-import { Penalty } from "../../src/methods/augmented-lagrangian/outer-loop";
-import { CurvedSearch } from "../../src/methods/steps/curved-search";
-import { recenter, unblocked } from "../../src/methods/steps/subproblem";
-import { openArena } from "./arena";
-import { Run } from "./run";
-
-export { adopt } from "../tables";
+/**
+ * The guidance core: all of a guide's update, on memory that is laid out beforehand. spec/guidance-core.md states it.
+ * Its step is compiled from the portable files of `src/methods/`. It has no threads, and asks the host only for the time.
+ */
+export { abandon, controlAt, phaseAt, reset } from "./flight";
+export { begin, beginAhead, conclude } from "./hosted";
 export { adoptGuide } from "./tables";
-
-/** One step from the point in the records. False if it leads nowhere. */
-export function step(arena: usize, bytes: usize, barrier: f64): bool {
-  openArena(arena, bytes);
-  const run = new Run();
-  const penalty = new Penalty(run, barrier);
-  const search = new CurvedSearch(run.program, penalty.merit);
-  const now = run.program.linearize();
-  penalty.update(now, true);
-  recenter(run, penalty, search, now);
-  if (!search.damping.convexify(run.program)) return false;
-  const direction = unblocked(run, penalty, search, now, run.program.newtonStep());
-  penalty.weighFor(direction);
-  return search.move(now, direction, run.error(now)) !== null;
-}
+export { keepFirstPlan, prepare, update } from "./update";

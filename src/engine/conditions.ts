@@ -36,6 +36,12 @@ export function skippedRows(kind: StageKind, pins: Conditions["pins"]): number[]
   );
 }
 
+/** The limits of rows that follow from the fixed parameters. */
+export function derivedLimits({ kinds }: Transcription): Node[] {
+  const limits = kinds.flatMap(({ rows }) => rows.flatMap(({ equality, min, max }) => (equality ? [] : [min, max])));
+  return [...new Set(limits)].filter((limit): limit is Node => limit !== undefined && !isConstant(limit));
+}
+
 /** The limit of each of a kind's bounds, for these data. */
 export function limitsOf(form: Transcription, kind: StageKind, data: readonly number[]): number[] {
   const { columns, functions } = kind;

@@ -11,7 +11,7 @@ import { ModelError } from "../model/error.ts";
 import { assign } from "../processors/assignment.ts";
 import { makePlan } from "../processors/halving/plan.ts";
 import { StagedProgram } from "../processors/program.ts";
-import { type Conditions, modelConditions, writeConditions } from "./conditions.ts";
+import { type Conditions, derivedLimits, modelConditions, writeConditions } from "./conditions.ts";
 import { scaleMapOf } from "./scale-map.ts";
 import { type ColdStart, prepareColdStart, writeColdStart } from "./starts/cold-start.ts";
 import { stageWork } from "./thread-count.ts";
@@ -43,7 +43,7 @@ export function generateCode(
     form.graph,
     form.kinds.map(({ functions }) => functions),
     form.data,
-    { ...options, standIns },
+    { ...options, standIns, derived: derivedLimits(form) },
   );
   return { form, kernels, module: new WebAssembly.Module(kernels.bytes), isShared: options.sharedMemory, hessian };
 }
@@ -64,15 +64,18 @@ export class Engine {
     partitions: number,
     /** Engines that share one can exchange iterates as they are. */
     staging: Staging = new Staging(code.form, grids),
+    /** The size of its memory, if another keeps something there past the plan's end. */
+    leastBytes = 0,
   ) {
     const { form, kernels, module, isShared } = code;
     this.staging = staging;
-    const plan = makePlan(
+    const places = makePlan(
       kernels.layout,
       this.staging.runs,
       form.kinds.map((kind) => (partitions > 1 ? stageWork(kind) : 1)),
       partitions,
     );
+    const plan = { ...places, bytes: Math.max(places.bytes, leastBytes) };
     if (plan.bytes > MOST_BYTES) {
       throw new ModelError(
         `The problem needs ${Math.ceil(plan.bytes / 2 ** 20)} MB, above the limit of ${MOST_BYTES / 2 ** 20} MB. Use fewer stages.`,

@@ -1,275 +1,216 @@
-/** Guidance by repeated solution: each update moves the last plan to the present and solves it again. */
-
-import type { Transcription } from "../compiler/transcribe/form.ts";
-import { attempt, snapshotOf } from "../engine/attempt.ts";
+/** A guide as its user sees it. It checks each measurement and copies numbers in and out; the core does the rest. */
+import { DEADLINE_RESERVE, LINEARIZED, POSING, REFUSED_PARAMETERS, SPARE_PLAN } from "../../runtime/guide/layout.ts";
+import { attempt } from "../engine/attempt.ts";
+import { limitsOf } from "../engine/conditions.ts";
 import type { Engine } from "../engine/engine.ts";
-import { limitsOf } from "../engine/options.ts";
-import { withParameters } from "../engine/overrides.ts";
-import { pinFirstStage } from "../engine/starts/warm-start.ts";
-import { skipWarnings, violationOf } from "../engine/verdicts/diagnosis.ts";
-import { METHODS } from "../methods/methods.ts";
-import { feedback, type Preparation, prepare } from "../methods/sqp/real-time.ts";
-import { centerMultipliers, pushInside } from "../methods/steps/inside-bounds.ts";
-import { isFinitePoint, type Limits, Run, type Status } from "../methods/steps/run.ts";
+import type { Limits } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
-import { checkFields, checkFinite } from "../model/fields.ts";
-import { readGains } from "../processors/halving/gains.ts";
+import { checkFinite } from "../model/fields.ts";
+import { Trajectory } from "../solution/solution.ts";
 import type { Solution } from "../solution/types.ts";
-import { counted } from "../solution/wording.ts";
-import { type Horizon, type Present, recededHorizon, shrunkHorizon } from "./horizon.ts";
-import { checkPhaseIndex, measuredStates } from "./measurement.ts";
-import { AT_NODE, endOf, Plan } from "./plan.ts";
-import type { GuidanceOptions, GuidanceStatus, GuidanceUpdate, Guide, Measurement } from "./types.ts";
+import { Core, FLIGHT, PLAN } from "./core/core.ts";
+import { STATUSES, solutionOf, writeFirstPlan } from "./core/plans.ts";
+import { layOutCore } from "./core/tables.ts";
+import { HostedMethod } from "./hosted-method.ts";
+import { checkMeasurement, checkPhaseIndex, copyStates, ParameterReader } from "./measurement.ts";
+import { type KeptPlan, PlanHistory } from "./plan-history.ts";
+import type { GuidanceOptions, Guide, Measurement } from "./types.ts";
+import { type Controls, type PlanKeeper, Update } from "./update.ts";
 
 /** A plan is replaced within moments, so the last digits are not worth an iteration. */
 const UPDATE_TOLERANCE = 1e-6;
-const MOST_UPDATE_ITERATIONS = 100;
-/** The share of the deadline that is left for reading off the control. */
-const DEADLINE_RESERVE = 0.1;
-/** An unfinished plan is flown if it is no further from feasible than this, or than it began. Scaled. */
-const TOLERABLE_VIOLATION = 1e-3;
-/** μ and the margin for a plan whose multipliers are not those of the objective. */
-const RECENTERED = 1e-3;
+/** The real-time iteration takes more than one step only where bounds or the search cut a step short. */
+const MOST_ITERATIONS = { converged: 100, realTime: 4 };
 
-/**
- * When not everything can be met, the end conditions give way first, then the limits on the states; the limits that
- * involve a control hold to the last.
- */
-function easeOf({ kinds }: Transcription): number[][] {
-  return kinds.map(({ rows, columns, place }) => {
-    const controls = new Set(columns.filter(({ role }) => role !== "state").map(({ node }) => node));
-    return rows.map(({ field, reads, role }) => {
-      if (role === "kink" || role === "norm") return 1;
-      return place === "last" && field !== "constraints" ? 30 : reads.some((input) => controls.has(input)) ? 1 : 3;
-    });
-  });
-}
-
-export class RepeatedSolution implements Guide {
+export class CoreGuide implements Guide, PlanKeeper {
   readonly nominal: Solution;
-  /** The last plan that could be flown, and the one that the next update starts from. */
-  private good: Plan;
-  private latest: Plan;
-  private needsCentering = false;
-  private present: Omit<Present, "states">;
-  /** In a receding horizon: the time up to which the plan's stages have been shifted. */
-  private shiftedTo?: number;
-  /** For the real-time iteration: what `prepare` has done for the next update. */
-  private prepared?: { present: Present; shiftedTo?: number; preparation: Preparation };
-  private readonly ease: number[][];
-  private readonly limits: Limits;
+  readonly core: Core;
+  /** While it is set, `onIteration` hears nothing. */
+  isRehearsing = false;
+  private readonly hosted?: HostedMethod;
   private readonly phases: CheckedPhase[];
+  private readonly parameters: ParameterReader;
+  private readonly history: PlanHistory;
+  /** The core's last good plan, and its edition. */
+  private current!: KeptPlan;
+  private edition = 0;
+  /** The one that the core's spare plan holds. */
+  private spare?: KeptPlan;
+  private began = 0;
 
-  /** The engine has one partition. It may serve others between updates. */
+  /** `reader` has one partition. It makes the first plan and turns later ones into solutions, and may serve other guides. */
   constructor(
-    private readonly engine: Engine,
+    private readonly reader: Engine,
     private readonly options: GuidanceOptions,
   ) {
-    const { form } = engine.staging;
-    const [outcome, snapshot] = attempt(engine, { ...options, maxIterations: undefined, timeLimitMs: Infinity }, false);
-    this.good = this.latest = new Plan(snapshot, () => outcome, snapshot.vectors.multipliers);
-    this.needsCentering = outcome.status !== "optimal";
-    this.nominal = this.good.solution;
-    this.present = { t: options.horizon === "receding" ? -Infinity : 0, phase: 0, phaseStart: 0, data: snapshot.data };
-    this.ease = easeOf(form);
+    const { form } = reader.staging;
+    const { method = "augmented-lagrangian", horizon, realTime = false, onIteration } = options;
+    const { tolerance = UPDATE_TOLERANCE, deadlineMs = Infinity } = options;
+    const { maxIterations = realTime ? MOST_ITERATIONS.realTime : MOST_ITERATIONS.converged } = options;
+    const [outcome, snapshot] = attempt(reader, { ...options, maxIterations: undefined, timeLimitMs: Infinity }, false);
+    this.nominal = new Trajectory(outcome, snapshot);
     this.phases = form.phases.map(({ phase }) => phase as CheckedPhase);
-    const { tolerance = UPDATE_TOLERANCE, maxIterations = MOST_UPDATE_ITERATIONS, deadlineMs = Infinity } = options;
-    this.limits = limitsOf({ ...options, tolerance, maxIterations, timeLimitMs: (1 - DEADLINE_RESERVE) * deadlineMs });
+    this.parameters = new ParameterReader(form);
+
+    const layout = layOutCore(reader, {
+      recedes: horizon === "receding",
+      isRealTime: realTime,
+      isWatched: onIteration !== undefined,
+    });
+    this.core = new Core(reader, layout, (event) => this.hear(event));
+    const { flight, plans } = this.core;
+    flight[FLIGHT.tolerance] = tolerance;
+    flight[FLIGHT.maxIterations] = maxIterations;
+    flight[FLIGHT.deadlineMs] = deadlineMs;
+    writeFirstPlan(this.core, snapshot, outcome.status === "optimal");
+    this.history = new PlanHistory(plans[0].length, options.keptPlans);
+    if (method !== "augmented-lagrangian") {
+      const limits: Limits = { tolerance, maxIterations, timeLimitMs: (1 - DEADLINE_RESERVE) * deadlineMs };
+      limits.onIteration = onIteration && ((iteration) => this.isRehearsing || onIteration(iteration));
+      this.hosted = new HostedMethod(this.core, method, realTime, limits);
+    }
+    this.reset();
   }
 
-  prepare(t: number): void {
-    const { engine, latest, shiftedTo } = this;
+  reset(): void {
+    this.core.run.reset();
+    this.hosted?.reset();
+    this.keepGoodPlan().solution = this.nominal;
+  }
+
+  prepare(t: number, parameters?: unknown): void {
     if (!this.options.realTime) return;
-    const moment = this.momentOf("The time given to prepare", t);
-    const present = { ...moment, data: this.present.data, states: latest.states(moment.phase, moment.t) };
-    const horizon = this.horizonAt(present);
-    this.prepared = undefined;
-    if (!horizon) return;
-    engine.impose(horizon.conditions);
-    engine.scaling.ease = this.ease;
-    this.writeStart(horizon);
-    this.prepared = { present, shiftedTo: this.shiftedTo, preparation: prepare(engine.program) };
-    // The update may yet come for another time.
-    [engine.scaling.ease, this.shiftedTo] = [undefined, shiftedTo];
-  }
-
-  update(measurement: Measurement): GuidanceUpdate {
-    const began = performance.now();
-    const present = this.checked(measurement);
-    const horizon = this.horizonAt(present);
-    // The new parameters may be refused here, which is the last thing that can be.
-    if (horizon) this.engine.impose(horizon.conditions);
-    this.present = present;
-    const { status, iterations } = horizon
-      ? this.replan(horizon, began)
-      : ({ status: "last-good", iterations: 0 } as const);
-
-    const { t, phase, states } = present;
-    const plan = this.good;
-    const span = plan.span(phase);
-    const stageEnd = span.grid[plan.locate(span, t).index + 1];
-    return {
-      control: plan.controls(phase, t, status === "last-good" ? states : undefined),
-      status,
-      iterations,
-      phase,
-      phaseEndsAt: endOf(span),
-      endsAt: plan.endsAt,
-      stageEndsAt: span.start + span.duration * stageEnd,
-      controlAt: (later, state) =>
-        plan.controls(
-          phase,
-          checkFinite("The time given to controlAt", later),
-          state && measuredStates(this.phases[phase], state),
-        ),
-      get plan() {
-        return plan.solution;
-      },
-      elapsedMs: performance.now() - began,
-    };
-  }
-
-  private checked(measurement: Measurement): Present {
-    const {
-      t,
-      state,
-      parameters,
-      phase: given,
-    } = checkFields("The measurement", measurement, ["t", "state", "parameters", "phase"]);
-    const moment = this.momentOf("The measurement's t", t, given);
-    const { data } = this.present;
-    return {
-      ...moment,
-      states: measuredStates(this.phases[moment.phase], state),
-      data:
-        parameters === undefined
-          ? data
-          : withParameters(this.engine.staging.form, data, parameters, "The measurement's parameters"),
-    };
-  }
-
-  private momentOf(what: string, t: unknown, given?: unknown): Omit<Present, "states" | "data"> {
-    const { present, latest, phases } = this;
-    const time = checkFinite(what, t);
-    if (time < present.t)
-      throw new ModelError(
-        `${what} is ${time}, before ${present.t}. Time only runs forward: make a new guide for a new flight.`,
-      );
-    const isReceding = this.options.horizon === "receding";
-    const planned = isReceding
-      ? 0
-      : (latest.spans.find((span) => time < endOf(span) - AT_NODE * span.duration)?.phase ?? phases.length - 1);
-    const phase =
-      given === undefined
-        ? Math.max(planned, present.phase)
-        : checkPhaseIndex(given, present.phase, isReceding ? 1 : phases.length);
-    return {
-      t: time,
-      phase,
-      phaseStart: phase === present.phase ? present.phaseStart : Math.min(time, latest.span(phase).start),
-    };
-  }
-
-  /** Undefined once the flight's end has passed. */
-  private horizonAt(present: Present): Horizon | undefined {
-    const { latest } = this;
-    const span = latest.span(present.phase);
-    if (this.options.horizon !== "receding") {
-      const isOver = present.phase === this.phases.length - 1 && present.t >= endOf(span) - AT_NODE * span.duration;
-      return isOver ? undefined : shrunkHorizon(latest, present);
-    }
-    const width = span.duration / (span.grid.length - 1);
-    const shift = Math.round((present.t - (this.shiftedTo ?? present.t)) / width);
-    const horizon = recededHorizon(latest, present, shift);
-    const writeStart = (engine: Engine): void => {
-      this.shiftedTo = (this.shiftedTo ?? present.t) + shift * width;
-      horizon.writeStart(engine);
-    };
-    return { ...horizon, writeStart };
-  }
-
-  private replan(horizon: Horizon, began: number): { status: GuidanceStatus; iterations: number } {
-    const { engine, limits } = this;
-    const { program, scaling } = engine;
-    const barrier = this.needsCentering ? RECENTERED : Math.max(this.latest.snapshot.barrier, limits.tolerance / 20);
-    program.resetCounts();
-    scaling.ease = this.ease;
+    const { core, hosted } = this;
+    this.checkTime("The time given to prepare", t);
+    this.parameters.copy("The parameters given to prepare", parameters, core.accepted, core.offered);
     try {
-      const preparation = this.takePreparation();
-      if (preparation) pinFirstStage(engine, horizon.conditions);
-      else this.writeStart(horizon);
-      const estimates = program.records.read("estimates");
-      const run = new Run(program, scaling, limits, began);
-      const ending = this.options.realTime
-        ? feedback(run, preparation ?? prepare(program))
-        : METHODS[this.options.method ?? "augmented-lagrangian"](run, {
-            barrier,
-            isWarm: true,
-            settlesForMiss: true,
-          });
-      return { status: this.adopt(horizon, run, ending, estimates), iterations: run.iterations };
-    } finally {
-      scaling.ease = undefined;
+      if ((hosted ? hosted.prepare(t) : core.run.prepare(t)) === REFUSED_PARAMETERS) this.refuseParameters();
+    } catch (error) {
+      core.run.abandon();
+      throw error;
     }
   }
 
-  private writeStart(horizon: Horizon): void {
-    const { program } = this.engine;
-    horizon.writeStart(this.engine);
-    if (!this.needsCentering) return;
-    for (const what of ["unknowns", "slacks"] as const) pushInside(program, what, RECENTERED);
-    centerMultipliers(program, RECENTERED);
-  }
+  update(measurement: Measurement): Update {
+    this.began = performance.now();
+    const { core, hosted, phases } = this;
+    const { flight } = core;
+    const { t, state, parameters, phase: given } = checkMeasurement(measurement);
+    this.checkTime("The measurement's t", t);
+    const count = this.options.horizon === "receding" ? 1 : phases.length;
+    const phase = given === undefined ? core.run.phaseAt(t) : checkPhaseIndex(given, flight[FLIGHT.phase], count);
+    copyStates(phases[phase], state, core.measured);
+    this.parameters.copy("The measurement's parameters", parameters, core.accepted, core.offered);
 
-  /** What was prepared, if it was for this time and phase, and these parameters. */
-  private takePreparation(): Preparation | undefined {
-    const { prepared } = this;
-    const { t, phase, data } = this.present;
-    this.prepared = undefined;
-    if (prepared?.present.t !== t || prepared.present.phase !== phase) return undefined;
-    if (prepared.present.data.some((value, i) => value !== data[i])) return undefined;
-    this.shiftedTo = prepared.shiftedTo;
-    return prepared.preparation;
-  }
-
-  /** Decides what the solve was worth, and keeps its plan accordingly. */
-  private adopt({ conditions }: Horizon, run: Run, ending: Status, estimates: Float64Array): GuidanceStatus {
-    const { engine } = this;
-    const { program, staging } = engine;
-    const { last, first, iterations } = run;
-    const isUnfinished = ending === "time-limit" || ending === "iteration-limit";
-    const isSettled = ending === "optimal" || ending === "infeasible";
-    if (!last || !first || !isFinitePoint(last) || !(isSettled || (isUnfinished && iterations > 0))) {
-      // Whatever led the last start astray is not worth keeping, but a start that had no time is as good as before.
-      if (!isUnfinished) [this.latest, this.needsCentering] = [this.good, true];
-      return "last-good";
+    let status: number;
+    try {
+      status = hosted ? hosted.update(t, phase, this.began) : core.run.update(t, phase, performance.now() - this.began);
+    } catch (error) {
+      core.run.abandon();
+      throw error;
     }
-    const snapshot = snapshotOf(engine, conditions, run.barrier);
-    const verdict = ending === "optimal" ? "converged" : isSettled ? "nearest-miss" : "unfinished";
-    const outcome = {
-      status: ending,
-      objective: last.objective,
-      violation: violationOf(engine),
-      iterations,
-      warnings: skipWarnings(engine, conditions),
-      stats: { ...program.counts(), solveMs: performance.now() - run.began },
-    };
-    const message = (): string => `Guidance plan: ${verdict} after ${counted(iterations, "iteration")}.`;
-    this.needsCentering = program.get("objectiveWeight") === 0;
-    const phaseEnd = staging.starts[staging.phaseOf(conditions.firstStage) + 1] - 1;
-    const gains =
-      isSettled && !this.needsCentering
-        ? readGains(program.plan, program.processor.heap, conditions.firstStage, phaseEnd)
-        : undefined;
-    this.latest = new Plan(
-      snapshot,
-      () => ({ ...outcome, message: message() }),
-      ending === "optimal" ? snapshot.vectors.multipliers : isSettled ? estimates : program.records.read("estimates"),
-      gains,
+    if (status === REFUSED_PARAMETERS) this.refuseParameters();
+
+    const isNew = flight[FLIGHT.edition] !== this.edition;
+    const plan = isNew ? this.keepGoodPlan() : this.current;
+    const update = new Update(
+      this,
+      plan,
+      this.namedControls(phase),
+      STATUSES[status],
+      flight[FLIGHT.iterations],
+      phase,
+      flight[FLIGHT.phaseEndsAt],
+      flight[FLIGHT.endsAt],
+      flight[FLIGHT.stageEndsAt],
     );
-    if (!isSettled && last.violation > Math.max(TOLERABLE_VIOLATION, first.violation)) return "last-good";
-    this.good = this.latest;
-    return verdict;
+    update.elapsedMs = performance.now() - this.began;
+    if (isNew) this.describe(plan, update);
+    return update;
+  }
+
+  controlsOf(plan: KeptPlan, phase: number, t: unknown, state: unknown): Controls {
+    const { core } = this;
+    const time = checkFinite("The time given to controlAt", t);
+    if (state) copyStates(this.phases[phase], state, core.measured);
+    const isGood = plan === this.current && core.flight[FLIGHT.edition] === this.edition;
+    if (!isGood && plan !== this.spare) {
+      core.plans[SPARE_PLAN].set(this.history.numbersOf(plan));
+      this.spare = plan;
+    }
+    core.run.controlAt(isGood ? core.flight[FLIGHT.good] : SPARE_PLAN, phase, time, state ? 1 : 0);
+    return this.namedControls(phase);
+  }
+
+  solutionOf(plan: KeptPlan): Solution {
+    if (plan.solution) return plan.solution;
+    const { limit, solveMs, counts } = plan;
+    plan.numbers ??= this.history.numbersOf(plan).slice();
+    plan.solution = solutionOf(plan.numbers, this.core.layout.plan, this.reader, {
+      limit,
+      stats: { ...counts, solveMs },
+    });
+    return plan.solution;
+  }
+
+  private keepGoodPlan(): KeptPlan {
+    this.edition = this.core.flight[FLIGHT.edition];
+    this.current = this.history.add(this.core.good);
+    return this.current;
+  }
+
+  private describe(plan: KeptPlan, { iterations, elapsedMs }: Update): void {
+    const { core, hosted } = this;
+    const hadTime = core.flight[FLIGHT.deadlineMs] === Infinity || iterations >= core.flight[FLIGHT.maxIterations];
+    plan.limit = hadTime ? "iteration-limit" : "time-limit";
+    plan.solveMs = elapsedMs;
+    if (hosted) plan.counts = core.engine.program.counts();
+  }
+
+  private namedControls(phase: number): Controls {
+    const { control } = this.core;
+    const { controls } = this.phases[phase];
+    const named: Controls = {};
+    for (let i = 0, first = 0; i < controls.length; first += controls[i++].entries.length) {
+      const { name, isVector, entries } = controls[i];
+      const values = isVector ? new Array<number>(entries.length) : undefined;
+      for (let j = 0; values && j < values.length; j++) values[j] = control[first + j];
+      named[name] = values ?? control[first];
+    }
+    return named;
+  }
+
+  private checkTime(what: string, t: number): void {
+    const last = this.core.flight[FLIGHT.t];
+    if (checkFinite(what, t) >= last) return;
+    throw new ModelError(`${what} is ${t}, before ${last}. Time only runs forward: call reset() for a new flight.`);
+  }
+
+  /** The core has found limits that no value can meet. A solve's own check puts that into words. */
+  private refuseParameters(): never {
+    const { form } = this.reader.staging;
+    for (const kind of form.kinds) limitsOf(form, kind, [...this.core.offered]);
+    throw new ModelError("These parameters give a constraint a limit that no value can meet. Correct them.");
+  }
+
+  /** What the core asks of the host: a Hessian where the generated code has none, and an ear for each iteration. */
+  private hear(event: number): number {
+    const { engine, flight, draft } = this.core;
+    if (event === POSING) engine.program.approximation?.forget();
+    else if (event === LINEARIZED) engine.program.approximation?.complete();
+    if (event === POSING || event === LINEARIZED || this.isRehearsing) return 0;
+    const verdict = this.options.onIteration?.({
+      iteration: draft[PLAN.iterations],
+      stage: "optimizing",
+      objective: flight[FLIGHT.objective],
+      violation: flight[FLIGHT.violation],
+      error: flight[FLIGHT.error],
+      barrier: flight[FLIGHT.barrier],
+      damping: flight[FLIGHT.damping],
+      stepLength: flight[FLIGHT.stepLength],
+      elapsedMs: performance.now() - this.began,
+    });
+    return Number(verdict === false);
   }
 }

@@ -10,8 +10,13 @@ export interface GuidanceOptions extends Omit<SolveOptions, "timeLimitMs"> {
   horizon?: "shrinking" | "receding";
   /** For each update. None by default. */
   deadlineMs?: number;
-  /** With `method: "sqp"`: each update takes one whole step, whose derivatives and factors `prepare` can make beforehand. */
+  /** Each update takes one step, whose derivatives and factors `prepare` can make beforehand. For the default method and "sqp". */
   realTime?: boolean;
+  /**
+   * For how many later plans an update's `plan` and `controlAt` can still be asked for: by default as many as fit
+   * into 8 MB, from 16 to 1,000. With `Infinity` there is no limit, and each update allocates a copy of its plan.
+   */
+  keptPlans?: number;
 }
 
 type Measured = Record<string, Quantity>;
@@ -77,8 +82,10 @@ export interface Guide<M extends Model = Model> {
   readonly types?: ComparedByFields<M>;
   /** The first plan. */
   readonly nominal: Plan<M>;
-  /** With `realTime`, does what it can of the update at time t, before the state is measured. Otherwise it does nothing. */
-  prepare(t: number): void;
+  /** With `realTime`, does what it can of the update at time t with these parameters, before the state is measured. Otherwise it does nothing. */
+  prepare(t: number, parameters?: IfNamed<M, ParametersFor<M>, Record<string, Quantity>>): void;
+  /** Returns to the first plan and its parameters, for a new flight. */
+  reset(): void;
   /** @throws ModelError for a measurement with a missing name or a NaN, and leaves the plan as it was. */
   update<State extends Measured>(
     measurement: Measurement<Complete<State, M>, IfNamed<M, ParametersFor<M>, Record<string, Quantity>>>,

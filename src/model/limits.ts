@@ -23,8 +23,7 @@ export const LIMITS = Object.freeze({
   fileColumns: 10_000,
 });
 
-/** A bound or limit of this size means that there is none. Other tools have people write 1e20 or more for that. */
-export const NO_LIMIT = 1e19;
+export { NO_LIMIT } from "../../runtime/layout.ts";
 
 /** Refuses a count above its limit. `subject` starts the message, as in `The table has` or `stages is`. */
 export function checkLimit(subject: string, count: number, limit: number, noun = ""): void {

@@ -17,6 +17,8 @@ export type MergeTimer = (depth: number, milliseconds: number) => void;
 export class Processor {
   readonly heap: Float64Array;
   readonly runtime: Runtime;
+  /** The generated code, by name. */
+  readonly loops: WebAssembly.Exports;
   private readonly partitions: number;
   private timer?: MergeTimer;
 
@@ -36,6 +38,7 @@ export class Processor {
     this.runtime = new WebAssembly.Instance(runtime, { env }).exports as unknown as Runtime;
     this.runtime.adopt(problem);
     this.heap = heap;
+    this.loops = exports;
     this.partitions = plan.partitions.length;
   }
 

@@ -29,7 +29,6 @@ const ACTIVITIES: Record<Command, Activity> = {
 const numbered = <Name extends string>(names: readonly Name[]) =>
   Object.fromEntries(names.map((name, i) => [name, i])) as Record<Name, number>;
 const [COMMAND, SETTING] = [numbered(COMMAND_NAMES), numbered(SETTINGS)];
-const TOTAL = numbered(TOTALS);
 
 /** Runs one command on every partition, in place of the usual way. For measurements. */
 export type Dispatcher = (command: number, processor: Processor) => void;
@@ -204,7 +203,11 @@ export class StagedProgram {
   }
 }
 
-/** One object literal, so that every result has the same fast shape. */
-const toTotals = new Function("totals", `return { ${TOTALS.map((name) => `${name}: totals[${TOTAL[name]}]`)} };`) as (
-  totals: Float64Array,
-) => Totals;
+/** Every result is a copy of this, and so has the same fast shape. */
+const BLANK = Object.fromEntries(TOTALS.map((name) => [name, Number.NaN])) as Totals;
+
+function toTotals(numbers: Float64Array): Totals {
+  const totals = { ...BLANK };
+  for (let i = 0; i < TOTALS.length; i++) totals[TOTALS[i]] = numbers[i];
+  return totals;
+}

@@ -100,9 +100,13 @@ export class CompiledSolver implements Solver {
 
   guidance(options?: GuidanceOptions): Guide {
     const merged = this.withDefaults(checkOptions("guidance", options, GUIDANCE_OPTIONS));
-    const guide = this.exclusively(() => createGuide(this.serialEngine, merged));
-    const update = guide.update.bind(guide);
-    return Object.assign(guide, { update: (measurement: Measurement) => this.exclusively(() => update(measurement)) });
+    const guide = this.exclusively(() => createGuide(this.engine, merged));
+    return {
+      nominal: guide.nominal,
+      prepare: (t, parameters) => this.exclusively(() => guide.prepare(t, parameters)),
+      update: (measurement: Measurement) => this.exclusively(() => guide.update(measurement)),
+      reset: () => this.exclusively(() => guide.reset()),
+    };
   }
 
   gains(solution: Solution): PhaseGains[] {

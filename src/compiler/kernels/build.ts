@@ -34,6 +34,7 @@ export interface ModuleLayout {
   widest: number;
   settings: Field;
   data: Field;
+  derived: Field;
   totals: Field;
   carry: Carry;
   scratchBytes: number;
@@ -55,6 +56,8 @@ export interface BuildOptions {
   mostUnrolled?: number;
   /** For each kind of stage, if the code is to have no second derivatives. */
   standIns?: readonly StandIn[];
+  /** Expressions in the data alone, which the export "derive" works out. */
+  derived?: readonly Node[];
 }
 
 const MOST_UNROLLED = 12000;
@@ -135,10 +138,15 @@ export function buildKernels(
     return kind;
   });
 
+  const { derived: expressions = [] } = options;
+  const derived = staticField(expressions.length);
+  if (derived.size)
+    exportPairLoop(module, "derive", 0, [kernel(workshop, (block) => block.store(derived, expressions))]);
+
   const sizes = { scratchBytes: scratch.bytes, staticBytes: module.statics.bytes };
   return {
     bytes: module.encode(options.sharedMemory),
-    layout: { kinds, sweeps, widest, settings, data: dataField, totals, carry, ...sizes },
+    layout: { kinds, sweeps, widest, settings, data: dataField, derived, totals, carry, ...sizes },
     statics: module.statics,
     callbacks: workshop.callbacks,
   };

@@ -136,7 +136,8 @@ export interface Transcription {
   traces: Trace[];
 }
 
-/** Each stage's data: its index k, and its start and width as shares of the phase. Any others relax kinks. */
-export const [STAGE_INDEX, STAGE_START, STAGE_WIDTH, STAGE_RELAXATION] = [0, 1, 2, 3];
+/** Each stage's data. Any from the fourth on relax kinks. */
+export { STAGE_INDEX, STAGE_START, STAGE_WIDTH } from "../../../runtime/layout.ts";
+export const STAGE_RELAXATION = 3;
 
 export const UNBOUNDED = { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY } as const;

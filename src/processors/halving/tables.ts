@@ -2,9 +2,10 @@
 import { tables } from "#runtime";
 import { PASSES, SWEEPS } from "../../compiler/kernels/build.ts";
 import { factorRecord } from "../../compiler/kernels/factor-record.ts";
-import { DOUBLE, part, type StoredMatrix } from "../../compiler/kernels/memory.ts";
+import { part, type StoredMatrix } from "../../compiler/kernels/memory.ts";
 import type { KindLayout } from "../../compiler/kernels/record.ts";
 import { SETTINGS, SUMS, TOTALS } from "../../compiler/kernels/settings-and-totals.ts";
+import { offsetsOf, TableWriter } from "../table-writer.ts";
 import { type Action, COMMANDS } from "./commands.ts";
 import { denseWork } from "./dense-work.ts";
 import type { Places, Segment } from "./places.ts";
@@ -15,50 +16,11 @@ export interface Tables {
   words: Int32Array;
   /** The address of the table that leads to all others. */
   problem: number;
+  /** The address of each kind of stage. */
+  kinds: number[];
   /** The exports of the model's module that the words name by their places in this list, counted from 1. */
   loops: string[];
 }
-
-const WORD = 4;
-
-class TableWriter {
-  readonly words: number[] = [];
-  readonly loops: string[] = [];
-  private readonly constants = new Map<number, number>();
-
-  constructor(private readonly address: number) {}
-
-  get end(): number {
-    return this.address + WORD * this.words.length;
-  }
-
-  /** Returns the address of the first. Values that the table has no field for are left out. */
-  list(table: string, items: readonly Record<string, number>[]): number {
-    const { end } = this;
-    for (const item of items) {
-      for (const field of tables[table]) {
-        if (item[field] === undefined) throw new Error(`The runtime's ${table} needs a value for ${field}.`);
-        this.words.push(item[field]);
-      }
-    }
-    return end;
-  }
-
-  constant(value: number): number {
-    if (!this.constants.has(value)) {
-      if (this.end % DOUBLE) this.words.push(0);
-      this.constants.set(value, this.end);
-      this.words.push(...new Int32Array(Float64Array.of(value).buffer));
-    }
-    return this.constants.get(value) as number;
-  }
-}
-
-const offsetsOf = (fields: Record<string, { offset: number }>, base = 0): Record<string, number> => {
-  const offsets: Record<string, number> = {};
-  for (const name in fields) offsets[name] = base + fields[name].offset;
-  return offsets;
-};
 
 function writeKind(writer: TableWriter, kind: KindLayout, index: number): number {
   const { sizes, fields, jacobian, hessian, weights, nextWeights, compliances } = kind;
@@ -100,9 +62,11 @@ const commandWords = ({ pass, sweep }: Action) => ({
 
 export function writeTables(places: Places, address: number): Tables {
   const { layout, partitions } = places;
-  const writer = new TableWriter(address);
+  const writer = new TableWriter(address, tables);
+  const kinds: number[] = [];
   const sweepsOf = layout.kinds.map((kind, index) => {
     const kindAddress = writeKind(writer, kind, index);
+    kinds.push(kindAddress);
     return [0, partitions[0].tracked].map((tracked) => {
       const { bytes, ...fields } = factorRecord(kind.sizes, tracked);
       const { width, offsets } = denseWork(kind.sizes, tracked);
@@ -145,5 +109,5 @@ export function writeTables(places: Places, address: number): Tables {
       totals: places.totals,
     },
   ]);
-  return { address, words: Int32Array.from(writer.words), problem, loops: writer.loops };
+  return { address, words: Int32Array.from(writer.words), problem, kinds, loops: writer.loops };
 }

@@ -86,7 +86,7 @@ test("a target out of reach gives way before the dynamics do", async () => {
 
 test("wrong options and times are refused", async () => {
   const solver = await compile(cart);
-  expect(() => solver.guidance({ realTime: true })).toThrow(/needs method: "sqp"/);
+  expect(() => solver.guidance({ realTime: true, method: "penalty" })).toThrow(/needs the default method or "sqp"/);
   expect(() => solver.guidance({ method: "sqp", realTime: 1 })).toThrow(ModelError);
   expect(() => solver.guidance(REAL_TIME).prepare(Number.NaN)).toThrow(/The time given to prepare/);
 });

@@ -1,0 +1,219 @@
+/** One solve in flight, in parts between which a deadline may fall. */
+import { Setting } from "../../src/compiler/kernels/settings-and-totals";
+import { CurvedSearch } from "../../src/methods/steps/curved-search";
+import { Damping } from "../../src/methods/steps/damping";
+import { isFinitePoint } from "../../src/methods/steps/optimality";
+import { FRESH_BARRIER, recenter, unblocked } from "../../src/methods/steps/subproblem";
+import { firstStage } from "../start";
+import { openArena } from "./arena";
+import { FlightPenalty } from "./flight-penalty";
+import { centerMultipliers, pushInside } from "./inside-bounds";
+import { ARENA_BYTES, CONVERGED, LAST_GOOD, NEAREST_MISS, UNFINISHED, VISITED } from "./layout";
+import { StagedProgram, tellHost } from "./program";
+import { Run } from "./run";
+import { refitScales } from "./scales";
+import { draft, flight, Plan } from "./state";
+import { guide } from "./tables";
+
+/** μ and the margin for a plan whose multipliers are of no use. */
+const RECENTERED: f64 = 1e-3;
+const WHOLE_STEP: f64 = 0.5;
+/** So many steps in a row, each cut to less than this share, lead nowhere. */
+const SHORT_STEP: f64 = 0.02;
+const MOST_SHORT_STEPS = 6;
+const MOST_RESTARTS = 2;
+const MOST_REFITS = 2;
+const STEPS_BETWEEN_FITS = 5;
+
+export enum Part {
+  linearize,
+  direct,
+  move,
+}
+
+export class Descent {
+  next: Part = Part.linearize;
+  /** LAST_GOOD once it has failed. */
+  status: i32 = UNFINISHED;
+  /** Whether the host's hook has asked for the end. */
+  isStopped: bool = false;
+  firstViolation: f64 = 0;
+  readonly program: StagedProgram;
+  private readonly run: Run;
+  private readonly penalty: FlightPenalty;
+  private search: CurvedSearch;
+  private restarts: i32 = 0;
+  private raisedBarrier: f64 = 0;
+
+  constructor(private readonly plan: Plan) {
+    const run = new Run();
+    run.limits.tolerance = flight().tolerance;
+    run.scaling.objectiveWeight = plan.objectiveWeight;
+    for (let index = firstStage(); index < guide.stageCount; index++) {
+      const shape = guide.stages[index].shape;
+      run.conditions += shape.kind.next + shape.kind.rows + shape.boundCount;
+    }
+    run.program.set(Setting.curvatureWeight, 1);
+    if (plan.needsCentering) {
+      pushInside(RECENTERED);
+      centerMultipliers(run.program, RECENTERED);
+      plan.barrier = RECENTERED;
+      plan.needsCentering = plan.isOnBounds = plan.damping = plan.delta = plan.softDynamics = plan.shortSteps = 0;
+    }
+    const penalty = new FlightPenalty(run, plan);
+    this.run = run;
+    this.program = run.program;
+    this.penalty = penalty;
+    this.search = new CurvedSearch(run.program, penalty.merit);
+    this.search.damping.floor = plan.damping;
+  }
+
+  /** Of the equations that have not given way. */
+  get violation(): f64 {
+    return this.penalty.violationAt(this.program.point);
+  }
+
+  get misses(): bool {
+    return this.penalty.estimates.areHeld;
+  }
+
+  /** Whether the last step was taken nearly whole. */
+  get wasWhole(): bool {
+    return this.search.length > WHOLE_STEP;
+  }
+
+  /** What can be done before the measurement. */
+  prepare(): void {
+    this.program.prepare();
+    if (this.factor()) this.program.keepFactors();
+  }
+
+  /** For the gains alone. */
+  factor(): bool {
+    const damping = new Damping();
+    damping.floor = this.plan.damping;
+    return damping.convexify(this.program);
+  }
+
+  proceed(): void {
+    if (this.next === Part.linearize) this.linearize();
+    else if (this.next === Part.direct) this.direct();
+    else this.move();
+  }
+
+  keepIn(plan: Plan): void {
+    const isFinished = this.status !== UNFINISHED;
+    this.penalty.keepIn(plan, isFinished);
+    plan.damping = isFinished ? 0 : this.search.damping.floor;
+    if (isFinished) plan.shortSteps = 0;
+  }
+
+  /** Linearizes, with scales that fit the point. */
+  fitScales(): void {
+    this.program.linearize();
+    this.refit();
+  }
+
+  private linearize(): void {
+    this.fitScales();
+    this.visit(true);
+    this.firstViolation = this.violation;
+  }
+
+  /** True if a scale has changed. */
+  private refit(): bool {
+    const program = this.program;
+    let rounds = 0;
+    for (; rounds < MOST_REFITS && isFinitePoint(program.point) && refitScales(this.plan, program.point); rounds++) {
+      this.run.scaling.objectiveWeight = this.plan.objectiveWeight;
+      this.penalty.rescaled();
+      this.search.forget();
+      program.linearize();
+    }
+    return rounds > 0;
+  }
+
+  private errorNow(): f64 {
+    this.penalty.measure();
+    return this.penalty.errorAt(this.program.point);
+  }
+
+  /** Judges the point. No ending is trusted on scales that do not fit it. */
+  private visit(isFitted: bool): void {
+    const penalty = this.penalty;
+    const state = flight();
+    const now = this.program.point;
+    let error = this.errorNow();
+    const isDue = error <= state.tolerance || i32(this.plan.iterations) % STEPS_BETWEEN_FITS === 0;
+    if (!isFitted && isDue && this.refit()) error = this.errorNow();
+    this.next = Part.direct;
+    if (!isFinitePoint(now)) this.status = LAST_GOOD;
+    else if (error <= state.tolerance)
+      this.status = penalty.estimates.miss > state.tolerance ? NEAREST_MISS : CONVERGED;
+    state.objective = now.objective;
+    state.violation = max(this.violation, penalty.estimates.miss);
+    state.error = error;
+    state.barrier = penalty.barrier;
+    state.damping = this.search.damping.value;
+    state.stepLength = this.search.length;
+    if (this.status !== LAST_GOOD) this.isStopped = tellHost(VISITED);
+  }
+
+  private direct(): void {
+    const run = this.run;
+    const search = this.search;
+    const penalty = this.penalty;
+    const now = this.program.point;
+    if (penalty.update(now, search.wasNewton)) search.forget();
+    recenter(run, penalty, search, now);
+    if (!search.damping.convexify(this.program)) {
+      this.recover();
+      return;
+    }
+    const step = this.program.newtonStep();
+    const barrier = penalty.barrier;
+    // Once μ has been raised and has fallen, to raise it again would go round in a circle.
+    if (barrier >= this.raisedBarrier) unblocked(run, penalty, search, now, step);
+    if (penalty.barrier > barrier) this.raisedBarrier = penalty.barrier;
+    penalty.weighFor(step);
+    this.next = Part.move;
+  }
+
+  private move(): void {
+    const program = this.program;
+    const plan = this.plan;
+    plan.iterations++;
+    const moved = this.search.move(program.point, program.step, this.penalty.errorAt(program.point));
+    plan.shortSteps = this.search.length < SHORT_STEP ? plan.shortSteps + 1 : 0;
+    if (!moved && program.isLate) this.next = Part.direct;
+    else if (!moved || plan.shortSteps >= MOST_SHORT_STEPS) this.recover();
+    else this.visit(false);
+  }
+
+  /** No step helps: begins again from the point as it is, a little off its bounds. */
+  private recover(): void {
+    if (this.restarts++ >= MOST_RESTARTS) {
+      this.status = LAST_GOOD;
+      return;
+    }
+    const now = this.program.point;
+    if (sqrt(now.dynamicSquares) > flight().tolerance) this.penalty.soften();
+    this.plan.shortSteps = 0;
+    pushInside(RECENTERED);
+    this.penalty.restart(FRESH_BARRIER);
+    this.search = new CurvedSearch(this.program, this.penalty.merit);
+    this.fitScales();
+    this.visit(true);
+  }
+}
+
+/** For the draft, in the place of the last. */
+export function newDescent(): Descent {
+  openArena(guide.arena, ARENA_BYTES);
+  flight().descent = changetype<usize>(new Descent(draft()));
+  return descentUnderWay();
+}
+
+export function descentUnderWay(): Descent {
+  return changetype<Descent>(usize(flight().descent));
+}

@@ -1,0 +1,107 @@
+/** Between the core's plans, which are bare numbers, and solutions. */
+import { CONVERGED, FIRST_PLAN, NEAREST_MISS, UNFINISHED } from "../../../runtime/guide/layout.ts";
+import type { Conditions } from "../../compiler/transcribe/staging.ts";
+import { snapshotOf } from "../../engine/attempt.ts";
+import type { Engine } from "../../engine/engine.ts";
+import { writeSnapshot } from "../../engine/starts/warm-start.ts";
+import { skipWarnings, violationOf } from "../../engine/verdicts/diagnosis.ts";
+import type { Scales } from "../../methods/scaling/scaling.ts";
+import { ON_BOUNDS_BARRIER } from "../../methods/steps/inside-bounds.ts";
+import type { Status } from "../../methods/steps/run.ts";
+import { SNAPSHOT_FIELDS, type Snapshot, spansOf } from "../../solution/snapshot.ts";
+import { Trajectory } from "../../solution/solution.ts";
+import type { Solution, Stats } from "../../solution/types.ts";
+import { counted } from "../../solution/wording.ts";
+import type { GuidanceStatus } from "../types.ts";
+import { type Core, FLIGHT, PLAN } from "./core.ts";
+import { listIn, type PlanLayout } from "./plan-layout.ts";
+import { pinsOf } from "./roles.ts";
+
+/** By the core's numbers for them. */
+export const STATUSES: readonly GuidanceStatus[] = ["converged", "nearest-miss", "unfinished", "last-good"];
+
+/** Makes a solve's end the first plan of a core, and starts its flight. */
+export function writeFirstPlan(core: Core, snapshot: Snapshot, isOptimal: boolean): void {
+  const { engine, layout } = core;
+  const { lists } = layout.plan;
+  const plan = core.plans[FIRST_PLAN];
+  const spans = spansOf(snapshot);
+  engine.impose(snapshot);
+  writeSnapshot(engine, snapshot, snapshot);
+  plan[PLAN.status] = isOptimal ? CONVERGED : UNFINISHED;
+  plan[PLAN.needsCentering] = Number(!isOptimal);
+  plan[PLAN.objectiveWeight] = snapshot.objectiveWeight;
+  plan[PLAN.barrier] = Math.max(snapshot.barrier, core.flight[FLIGHT.tolerance] / 20);
+  listIn(plan, lists.keptData).set(snapshot.data);
+  listIn(plan, lists.keptStarts).set(spans.map(({ start }) => start));
+  listIn(plan, lists.keptDurations).set(spans.map(({ duration }) => duration));
+  listIn(plan, lists.keptGrid).set(snapshot.grids.flatMap((grid) => [...grid]));
+  listIn(plan, lists.keptScales).set(snapshot.scales.groups);
+  listIn(plan, lists.keptOrigins).set((snapshot.scales as { origins?: number[] }).origins ?? []);
+  listIn(plan, lists.keptRowScales).set(snapshot.scales.rows.flat());
+  core.run.keepFirstPlan();
+}
+
+export function scalesIn(plan: Float64Array, { lists, firstRows, stages }: PlanLayout): Scales {
+  const rows = listIn(plan, lists.keptRowScales);
+  return {
+    groups: [...listIn(plan, lists.keptScales)],
+    ...({ origins: [...listIn(plan, lists.keptOrigins)] } as object),
+    rows: firstRows.slice(1).map((end, kind) => [...rows.subarray(firstRows[kind], end)]),
+    objective: stages.length / plan[PLAN.objectiveWeight],
+  };
+}
+
+export function conditionsIn(plan: Float64Array, { lists, stages }: PlanLayout, { staging }: Engine): Conditions {
+  const firstStage = plan[PLAN.firstStage];
+  const phase = staging.phaseOf(firstStage);
+  const node = firstStage - staging.starts[phase];
+  const [grid, point] = [listIn(plan, lists.keptGrid), listIn(plan, stages[firstStage].keptIterate)];
+  return {
+    data: [...listIn(plan, lists.keptData)],
+    firstStage,
+    pins: pinsOf(staging.kindAt(phase, node), node === 0, (column) => point[column]),
+    grids: staging.grids.map((whole, i) => {
+      const own = grid.slice(staging.starts[i], staging.starts[i + 1]);
+      // A warm start is taken as it is only from the very same grids.
+      return own.every((share, node) => share === whole[node]) ? whole : own;
+    }),
+    startTime: listIn(plan, lists.keptStarts)[phase],
+    elapsed: plan[PLAN.elapsed],
+  };
+}
+
+/** `limit` is what left the plan unfinished, if it is. `engine` is overwritten. */
+export function solutionOf(
+  plan: Float64Array,
+  layout: PlanLayout,
+  engine: Engine,
+  { limit, stats }: { limit: Status; stats: Partial<Stats> },
+): Solution {
+  const { program, scaling } = engine;
+  const { records } = program;
+  const conditions = conditionsIn(plan, layout, engine);
+  engine.impose(conditions);
+  scaling.use(scalesIn(plan, layout));
+  for (const [stage, { keptIterate }] of layout.stages.entries()) {
+    const [iterate, { fields }] = [listIn(plan, keptIterate), records.kind(stage)];
+    for (const name of SNAPSHOT_FIELDS) {
+      const first = (fields[name].offset - fields.point.offset) / fields.point.stride;
+      for (let i = 0; i < fields[name].size; i++) records.set(stage, name, i, iterate[first + i]);
+    }
+  }
+  program.resetCounts();
+  const counts = { ...program.counts(), factorizations: plan[PLAN.factorizations], trials: plan[PLAN.trials] };
+  const [verdict, iterations] = [plan[PLAN.status], plan[PLAN.iterations]];
+  const outcome = {
+    status: verdict === CONVERGED ? "optimal" : verdict === NEAREST_MISS ? "infeasible" : limit,
+    message: `Guidance plan: ${STATUSES[verdict]} after ${counted(iterations, "iteration")}.`,
+    objective: program.linearize().objective,
+    violation: violationOf(engine),
+    iterations,
+    warnings: skipWarnings(engine, conditions),
+    stats: { ...counts, solveMs: 0, ...stats },
+  };
+  const barrier = plan[PLAN.isOnBounds] ? ON_BOUNDS_BARRIER : plan[PLAN.barrier];
+  return new Trajectory(outcome, snapshotOf(engine, conditions, barrier));
+}
