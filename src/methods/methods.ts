@@ -5,15 +5,17 @@ import { trustRegionPenalty } from "./exact-penalty/trust-region.ts";
 import { inexactNewton } from "./inexact-newton/inexact-newton.ts";
 import { interiorPoint } from "./interior-point/interior-point.ts";
 import { kktResidual } from "./kkt-residual/kkt-residual.ts";
+import { basisMethod } from "./multiplier/basis-method.ts";
 import { multiplierMethod } from "./multiplier/multiplier-method.ts";
 import { penaltyMethod } from "./penalty/penalty-method.ts";
 import { projectionRestoration } from "./projection-restoration/projection-restoration.ts";
+import { variableMetric } from "./projection-restoration/variable-metric.ts";
 import { psiaki } from "./psiaki/psiaki.ts";
 import { regularizedNewton } from "./regularized-newton/regularized-newton.ts";
 import { arcSecant } from "./secant/arc-search.ts";
 import { piecewiseSecant } from "./secant/piecewise-search.ts";
 import { smoothPenalty } from "./smooth-penalty/smooth-penalty.ts";
-import { sqp } from "./sqp/sqp.ts";
+import { flexibleSqp, sqp } from "./sqp/sqp.ts";
 import { stabilizedLcl } from "./stabilized-lcl/stabilized-lcl.ts";
 import type { Beginning, Run, Status } from "./steps/run.ts";
 import { truncatedSqp } from "./truncated-sqp/truncated-sqp.ts";
@@ -42,6 +44,9 @@ export const METHODS = {
 
 /** The methods that have a choice of search. The first is the default. */
 export const SEARCHES = {
+  sqp: { nonmonotone: sqp, flexible: flexibleSqp },
+  multiplier: { barrier: multiplierMethod, basis: basisMethod },
+  "projection-restoration": { newton: projectionRestoration, "variable-metric": variableMetric },
   "exact-penalty": { "trust-region": trustRegionPenalty, breakpoints: breakpointPenalty },
   secant: { arc: arcSecant, piecewise: piecewiseSecant },
 } satisfies Partial<Record<MethodName, Record<string, Method>>>;

@@ -6,13 +6,13 @@ import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { ConvexStep } from "../steps/active-set/convex-step.ts";
 import { EqualityStep } from "../steps/active-set/equality-step.ts";
 import { type Step, USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
-import { keepWithinBounds } from "../steps/active-set/working-set.ts";
+import { followRows, keepWithinBounds } from "../steps/active-set/working-set.ts";
 import { type Figures, FlatProgram } from "../steps/flat/flat-program.ts";
 import { addScaled, dot, largest, scaled, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
 import { FLAT } from "../steps/saddle.ts";
-import { followRows, Kinks } from "./kinks.ts";
+import { Kinks } from "./kinks.ts";
 
 /** ν over the stages, to whose number the objective is scaled; and its growth in Algorithm 1. */
 const WEIGHT = { first: 100, most: 1e8, growth: 8 };

@@ -1,17 +1,6 @@
 /** The rows' ℓ₁ violation, and its piecewise linear model along a step. */
 import type { FlatProgram } from "../steps/flat/flat-program.ts";
-import { clamp, type Vector } from "../steps/flat/vectors.ts";
-
-/** Moves each slack as near to its row's value as its bounds allow, so that the residuals are the violations. */
-export function followRows({ frame, lower, upper }: FlatProgram, x: Vector, residuals: Vector): void {
-  for (const row of frame.layout.rows) {
-    const slack = frame.layout.target[row];
-    if (slack < 0) continue;
-    const value = x[slack] + residuals[row];
-    x[slack] = clamp(value, lower[slack], upper[slack]);
-    residuals[row] = value - x[slack];
-  }
-}
+import type { Vector } from "../steps/flat/vectors.ts";
 
 export class Kinks {
   private readonly lines: { value: number; rate: number; least: number; most: number }[];

@@ -50,12 +50,6 @@ export class AugmentedLagrangian {
     return sum;
   }
 
-  /** ‖c + D(λ − y)‖∞, which is zero at the minimum. D is 1/ρ, but 0 where an equation only copies a value. */
-  shiftedViolation(give: Vector): number {
-    const { residuals, y } = this.flat;
-    return largest(residuals.map((residual, i) => residual + give[i] * (this.estimates[i] - y[i])));
-  }
-
   /** Steps 5 to 7, at a minimum. There y is λ + ρc, without the rounding of that product. False if no weight can grow. */
   update(tolerance: number): boolean {
     const { residuals, y } = this.flat;

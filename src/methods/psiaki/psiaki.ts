@@ -60,7 +60,7 @@ class Psiaki extends ActiveSetLoop<FlatProgram> {
     return (
       this.hasMoved &&
       gradient <= Math.min(MINIMIZED.perViolation * now.violation, MINIMIZED.loosest) &&
-      this.lagrangian.shiftedViolation(this.inner.qp.system.give) <= 0.1 * now.violation
+      this.inner.qp.shiftedViolation(this.flat) <= 0.1 * now.violation
     );
   }
 

@@ -1,8 +1,8 @@
 /** Gilbert's Algorithm RQN: a reduced secant method that searches along the arc x + ρt + ρ²r. */
 import { addScaled, dot, largest, norm, relativeSize, scaled, sumOfSizes, type Vector } from "../steps/flat/vectors.ts";
 import type { Taken } from "../steps/interior/interior-loop.ts";
+import { SecantLoop } from "../steps/interior/secant-loop.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
-import { SecantLoop } from "./secant-loop.ts";
 
 /** p passes ‖λ‖∞ by this factor and this much (6.17). */
 const MARGIN = { factor: 1.5, least: 1e-4 };

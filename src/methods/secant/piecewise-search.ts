@@ -1,9 +1,9 @@
 /** Armand and Gilbert's method: a search that turns at each new linearization, until the BFGS update needs no damping. */
 import { addScaled, dot, largest, norm, relativeSize, scaled, sumOfSizes, type Vector } from "../steps/flat/vectors.ts";
 import type { Taken } from "../steps/interior/interior-loop.ts";
+import { SecantLoop } from "../steps/interior/secant-loop.ts";
 import { isFinitePoint } from "../steps/optimality.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
-import { SecantLoop } from "./secant-loop.ts";
 
 /** ω₂ of the reduced Wolfe condition (3.13). */
 const WOLFE = 0.9;

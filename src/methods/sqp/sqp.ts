@@ -3,6 +3,7 @@
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
+import { FlexibleSearch } from "./flexible-search.ts";
 
 /** β: how much the other of the two errors counts in each measure of progress. */
 const CROSS_WEIGHT = 1e-5;
@@ -46,13 +47,13 @@ class Sqp extends ActiveSetLoop<FlatProgram> {
   /** An M-iterate: the subproblem for this λ is solved, and what remains of the violation is due to δ. */
   private isSubproblemSolved(): boolean {
     const { now, stepper, flat } = this;
-    const { estimates, system } = stepper.qp;
-    let shifted = 0;
-    for (let i = 0; i < estimates.length; i++)
-      shifted = Math.max(shifted, Math.abs(flat.residuals[i] + system.give[i] * (estimates[i] - flat.y[i])));
+    const shifted = stepper.qp.shiftedViolation(flat);
     return now.dualError / this.run.dualScale(now) <= this.tolerance && shifted < 0.1 * now.violation;
   }
 }
 
 export const sqp = (run: Run, beginning: Beginning): Status =>
   new Sqp(run, beginning, new FlatProgram(run.program)).solve();
+
+export const flexibleSqp = (run: Run, beginning: Beginning): Status =>
+  new Sqp(run, beginning, new FlatProgram(run.program), FlexibleSearch).solve();

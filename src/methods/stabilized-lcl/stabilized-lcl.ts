@@ -70,12 +70,13 @@ class StabilizedLcl extends ActiveSetLoop<LinearlyConstrained> {
 
   private beginSubproblem(error: number): void {
     const { flat, run, now } = this;
-    const { qp, search } = this.stepper;
+    const { qp, search, convex } = this.stepper;
     const objectiveSize = run.program.plan.stageCount;
     flat.anchorHere(this.penalty * objectiveSize);
     qp.estimates.set(flat.y);
     qp.curvature.fill(0);
     qp.changeLimit = (this.elasticWeight + GROWTH * this.penalty * now.violation) * objectiveSize;
+    convex.elasticPrice = { weight: qp.changeLimit, center: qp.estimates };
     search.forget();
     this.anchorViolation = now.violation;
     this.tolerance = Math.max(Math.min(LOOSEST_TOLERANCE, error ** 2 / 2), run.limits.tolerance);

@@ -7,6 +7,7 @@ import { MethodLoop } from "../method-loop.ts";
 import type { Beginning } from "../run.ts";
 import { isFinitePoint, type Run, type Status } from "../run.ts";
 import { FLAT, negativeCurvature } from "../saddle.ts";
+import { NonmonotoneSearch } from "./nonmonotone-search.ts";
 import { USUAL_DELTA } from "./quadratic-program.ts";
 import { Stepper } from "./stepper.ts";
 import { ACTIVE_WITHIN, adoptActiveBounds } from "./working-set.ts";
@@ -27,9 +28,10 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
     run: Run,
     beginning: Beginning,
     protected readonly flat: Flat,
+    Search = NonmonotoneSearch,
   ) {
     super(run, beginning);
-    this.stepper = new Stepper(flat);
+    this.stepper = new Stepper(flat, Search);
   }
 
   override solve(): Status {
@@ -56,8 +58,9 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
     run.iterations++;
     if (!stepper.advance(error) || !this.arriveFrom(from)) return false;
     const { violationSum } = this.now;
-    if (!stepper.qp.isElastic || violationSum < 0.9 * this.elastic.violation)
-      this.elastic = { steps: 0, violation: stepper.qp.isElastic ? violationSum : Infinity };
+    const wasElastic = stepper.qp.isElastic || stepper.qp.price !== undefined;
+    if (!wasElastic || violationSum < 0.9 * this.elastic.violation)
+      this.elastic = { steps: 0, violation: wasElastic ? violationSum : Infinity };
     return ++this.elastic.steps <= MOST_ELASTIC && !this.watch.isJammed(this.now, stepper.length, stepper.damping);
   }
 

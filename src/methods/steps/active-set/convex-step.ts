@@ -2,7 +2,7 @@
 import { Damping } from "../damping.ts";
 import { largest } from "../flat/vectors.ts";
 import { CentralPath } from "./central-path.ts";
-import { ELASTIC_MARGIN, type QuadraticProgram, Step } from "./quadratic-program.ts";
+import { BROKEN, ELASTIC_MARGIN, type Price, type QuadraticProgram, Step } from "./quadratic-program.ts";
 import { settleWorkingSet } from "./working-set.ts";
 
 /** A variable on its bound gets this many times θ, so that curvature behind a bound does not damp all the rest. */
@@ -14,8 +14,11 @@ export class ConvexStep {
   /** The solution. Its working set is the guess for the next. */
   readonly step: Step;
   damping = new Damping();
+  /** With it, inconsistent rows are broken at this price. The dynamics give way only if that is not enough. */
+  elasticPrice?: Price;
   private readonly exact: Step;
   private path?: CentralPath;
+  private pricedPath?: CentralPath;
 
   /** With `rowsGiveFirst`, for a step that is flown as it is, the dynamics give way only if the rows' doing so is not enough. */
   constructor(
@@ -29,6 +32,7 @@ export class ConvexStep {
   solve(error: number): boolean {
     const { qp, step, exact } = this;
     const { mostChange } = qp;
+    if (!qp.price) step.broken.fill(0);
     if (!this.convexify()) return false;
     if (settleWorkingSet(qp, step, ROUNDS) && largest(step.dy) <= mostChange) return true;
     this.path ??= new CentralPath(qp);
@@ -38,6 +42,12 @@ export class ConvexStep {
     if (!isSolved && this.rowsGiveFirst) {
       qp.stiffen(Math.max(qp.delta, delta));
       isSolved = this.convexify() && this.path.follow(step, error, ELASTIC_MARGIN * mostChange);
+    }
+    if (!isSolved && this.elasticPrice) {
+      qp.price = this.elasticPrice;
+      this.pricedPath ??= new CentralPath(qp);
+      isSolved = this.convexify() && this.pricedPath.follow(step, error, ELASTIC_MARGIN * mostChange);
+      if (!isSolved) qp.price = undefined;
     }
     if (!isSolved) {
       qp.soften(delta);
@@ -59,7 +69,7 @@ export class ConvexStep {
     const factorNewton = (): boolean => {
       this.pose();
       // A row that may break lends the QP no curvature.
-      return qp.factor(qp.proximal, qp.price && qp.flat.equations().fill(1e12));
+      return qp.factor(qp.proximal, qp.price && qp.flat.equations().fill(BROKEN));
     };
     return this.damping.convexify(qp.flat.program, { factorNewton });
   }

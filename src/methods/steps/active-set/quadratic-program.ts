@@ -16,13 +16,19 @@ export const USUAL_DELTA = 1e-9;
 /** A state on its bound is held by a spring this much stiffer than a row. */
 const STATE_STIFFNESS = 10;
 /** The D of a broken row, with which it resists nothing. */
-const BROKEN = 1e12;
+export const BROKEN = 1e12;
 /** Elastic constraints are this many times softer than those whose whole residual would use up the multipliers' room. */
 export const ELASTIC_MARGIN = 10;
 /** The multipliers may change in one step by this many times the stages, and this many times their size. */
 const MOST_CHANGE = { perStage: 1e3, growth: 100 };
 /** A problem counts as having at least this many stages where its equations are weighed. */
 export const FEWEST_STAGES = 30;
+
+/** A row's miss m costs centerᵀm + weight·|m|, so its multiplier stays within `weight` of the center. */
+export interface Price {
+  weight: number;
+  center: Vector;
+}
 
 /** A solution of the QP, or a candidate for one. */
 export class Step {
@@ -59,8 +65,7 @@ export class QuadraticProgram {
   /** D on the rows, and on the dynamics. */
   delta = USUAL_DELTA;
   softness = 0;
-  /** A row's miss m costs centerᵀm + weight·|m|, so its multiplier stays within `weight` of the center. */
-  price?: { weight: number; center: Vector };
+  price?: Price;
   /** D by row, where it is not the same in all. */
   private deltas?: Vector;
   /** What `measure` found: the gradient of the QP's Lagrangian without z, and the residuals of its equations. */
@@ -99,6 +104,11 @@ export class QuadraticProgram {
 
   get isElastic(): boolean {
     return this.softness > 0;
+  }
+
+  /** ‖c + D(λ − y)‖∞ at an iterate, with the last D. It is zero where the subproblem for this λ is solved. */
+  shiftedViolation({ residuals, y }: FlatProgram): number {
+    return largest(residuals.map((residual, i) => residual + this.give[i] * (this.estimates[i] - y[i])));
   }
 
   /** Gives the rows this δ, and makes the dynamics exact. */

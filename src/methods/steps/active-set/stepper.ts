@@ -4,7 +4,7 @@ import type { FlatProgram } from "../flat/flat-program.ts";
 import { addScaled, relativeSize, type Vector } from "../flat/vectors.ts";
 import { ConvexStep } from "./convex-step.ts";
 import { EqualityStep } from "./equality-step.ts";
-import { FlexibleSearch } from "./flexible-search.ts";
+import type { NonmonotoneSearch } from "./nonmonotone-search.ts";
 import { QuadraticProgram, type Step, USUAL_DELTA } from "./quadratic-program.ts";
 
 /** With no multipliers yet, the Hessian lacks the constraints' curvature, and this θ stands in for it. */
@@ -22,7 +22,7 @@ const [FAIR_ESCAPE, SHORTEST_ESCAPE] = [0.1, 1e-4];
 
 export class Stepper {
   readonly qp: QuadraticProgram;
-  readonly search: FlexibleSearch;
+  readonly search: NonmonotoneSearch;
   /** The working set of the last step. */
   readonly sides: Int8Array;
   /** δ, unless the linearized constraints are inconsistent. */
@@ -30,13 +30,16 @@ export class Stepper {
   /** Of the last step: the share that was taken (0 before the first), and its θ. */
   length = 0;
   damping = 0;
-  private readonly convex: ConvexStep;
+  readonly convex: ConvexStep;
   private readonly equality: EqualityStep;
   private box = FIRST_BOX;
 
-  constructor(private readonly flat: FlatProgram) {
+  constructor(
+    private readonly flat: FlatProgram,
+    Search: typeof NonmonotoneSearch,
+  ) {
     this.qp = new QuadraticProgram(flat);
-    this.search = new FlexibleSearch(this.qp);
+    this.search = new Search(this.qp);
     this.convex = new ConvexStep(this.qp);
     this.equality = new EqualityStep(this.qp);
     this.sides = this.convex.step.sides;
@@ -60,6 +63,7 @@ export class Stepper {
     const { convex, equality, sides } = this;
     this.search.begin();
     this.qp.stiffen(this.delta);
+    this.qp.price = undefined;
     const wasWhole = this.length === 0 || this.length === 1;
     if (wasWhole && equality.solveFromGuess(sides) && this.takeEqualityStep()) return true;
     if (convex.damping.isHopeless || !convex.solve(error)) return false;
@@ -75,6 +79,7 @@ export class Stepper {
     const { weights, layout } = flat.frame;
     search.forget();
     search.begin();
+    this.qp.price = undefined;
     step.sides.set(this.sides);
     if (!this.equality.factor(step.sides)) return false;
     for (let length = 1; length > SHORTEST_ESCAPE; length *= CUT) {

@@ -29,6 +29,17 @@ export function keepWithinBounds({ lower, upper }: FlatProgram, point: Vector, s
   }
 }
 
+/** Moves each slack as near to its row's value as its bounds allow, so that the residuals are the violations. */
+export function followRows({ frame, lower, upper }: FlatProgram, x: Vector, residuals: Vector): void {
+  for (const row of frame.layout.rows) {
+    const slack = frame.layout.target[row];
+    if (slack < 0) continue;
+    const value = x[slack] + residuals[row];
+    x[slack] = clamp(value, lower[slack], upper[slack]);
+    residuals[row] = value - x[slack];
+  }
+}
+
 /** The longest share of a step that stays within the bounds. */
 export function roomWithinBounds({ x, lower, upper }: FlatProgram, d: Vector): number {
   let room = Infinity;

@@ -1,8 +1,8 @@
-/** What the two searches of the secant method share: the matrix, and the tangent step. spec/secant.md states them. */
-import { Projector } from "../steps/flat/frozen-system.ts";
-import { LimitedBfgs } from "../steps/flat/limited-bfgs.ts";
-import { addScaled, type Vector } from "../steps/flat/vectors.ts";
-import { InteriorLoop, type Taken } from "../steps/interior/interior-loop.ts";
+/** What the methods with one secant matrix for the whole problem share: that matrix, and the tangent step. */
+import { Projector } from "../flat/frozen-system.ts";
+import { LimitedBfgs } from "../flat/limited-bfgs.ts";
+import { addScaled, type Vector } from "../flat/vectors.ts";
+import { InteriorLoop, type Taken } from "./interior-loop.ts";
 
 export abstract class SecantLoop extends InteriorLoop {
   protected readonly projector = new Projector(this.flat);
