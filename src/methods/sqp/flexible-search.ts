@@ -10,8 +10,8 @@ import type { Step } from "../steps/active-set/quadratic-program.ts";
 import { dot, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
 
-/** η_S·η_D: M must fall by this times the step's length and its squared size. */
-const SUFFICIENT = 1e-5;
+/** η_S and η_D of (2.17) and (2.18): M must fall by a share of the prediction, or of the step's squared size if that is less. */
+const [SUFFICIENT, SIZE_WEIGHT] = [1e-2, 1e-3];
 /** What a point is worth that is acceptable at all: too little to enlarge the box, or to go without a bend. */
 const BARELY = 1e-2;
 
@@ -33,7 +33,8 @@ export class FlexibleSearch extends NonmonotoneSearch {
       const here = this.primalDual(flat.objective, flat.residuals, step, 0, stiffness);
       return here - this.primalDual(objective, this.residuals, step, length, stiffness) + roundingOf(here);
     };
-    const [gain, least] = [gainFor(Math.min(this.mild, 1 / delta)), SUFFICIENT * length * dot(step.d, step.d)];
+    const gain = gainFor(Math.min(this.mild, 1 / delta));
+    const least = SUFFICIENT * Math.min(-this.predicted(length), SIZE_WEIGHT * length * dot(step.d, step.d));
     this.passedMild = gain >= least;
     if (this.passedMild) return Math.max(BARELY, gain / -this.predicted(length));
     return gainFor(1 / delta) >= least ? BARELY : 0;
