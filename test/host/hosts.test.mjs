@@ -32,6 +32,11 @@ test("an uncaught error is short, and has its name and the user's line", () => {
   expect(stderr.length).toBeLessThan(3000);
 });
 
+test("it solves, on two threads too, where code from strings is forbidden", () => {
+  const folder = project("console.log((await solve(model, { threads: 2 })).status);");
+  expect(node(folder, "--disallow-code-generation-from-strings").stdout).toBe("optimal\n");
+});
+
 test("under the permission model, the error names the flag and not the model", () => {
   const { stderr } = node(project(), PERMISSION, "--allow-fs-read=*");
   expect(stderr).toMatch(/^ModelError: Apsis reads .* --allow-inspector\.$/m);
