@@ -63,6 +63,8 @@ export interface Row {
   /** The model's field that it comes from. */
   field: string;
   node: Node;
+  /** An increment of an implicit flow, whose quadrature is added to `node`. */
+  increment?: Node;
   equality: boolean;
   /** Constants, or expressions in the fixed parameters. */
   min?: Node;

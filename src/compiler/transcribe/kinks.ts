@@ -16,6 +16,8 @@ export interface Kink {
    * An entry, such as one of a norm, equals its one piece.
    */
   role?: "norm" | "entry";
+  /** For each piece, an increment of an implicit flow whose quadrature is added to it. */
+  increments?: Node[];
 }
 
 /** What is known of the inputs. */

@@ -42,7 +42,7 @@ interface Requirement {
 }
 
 /** The auxiliary control of a kink, and a row for each of its pieces. */
-export function kinkPart(graph: Graph, field: string, label: string, { size, pieces, role }: Kink): Part {
+export function kinkPart(graph: Graph, field: string, label: string, { size, pieces, role, increments }: Kink): Part {
   const column: Column = {
     role: "auxiliary",
     label: `a kink in ${label}`,
@@ -51,11 +51,12 @@ export function kinkPart(graph: Graph, field: string, label: string, { size, pie
     ...(role === "norm" && { min: 0 }),
   };
   const rows = pieces.map(
-    (piece): Row => ({
+    (piece, i): Row => ({
       role: role === "norm" ? "norm" : "kink",
       label: column.label,
       field,
       node: graph.sub(size, piece),
+      ...(increments && { increment: graph.neg(increments[i]) }),
       ...(role === "entry" ? { equality: true } : { equality: false, min: graph.zero }),
       reads: [size],
       relief: [{ column, sign: 1 }],

@@ -1,6 +1,7 @@
 import type { Graph, Node } from "../graph/graph.ts";
-import { type Flow, unrollFlow } from "../graph/stage.ts";
+import { type Flow, flowVariables, unrollFlow } from "../graph/stage.ts";
 import { inputsOf, pairs, template } from "../graph/walk.ts";
+import { collocatedKinks } from "./collocated-kinks.ts";
 import { type InputFacts, type Kink, KinkLifter } from "./kinks.ts";
 
 export interface IntegratedCost {
@@ -12,7 +13,7 @@ export interface IntegratedCost {
 
 /**
  * Adds a running cost to a flow that has none. `length` is that of a substep. A kink that moves within the stage
- * needs an unknown at each Runge–Kutta point, so then the points are written out.
+ * needs an unknown at each Runge–Kutta point, so then the points of an explicit flow are written out.
  */
 export function integrateCost(
   graph: Graph,
@@ -30,12 +31,14 @@ export function integrateCost(
   const lifter = new KinkLifter(graph, withFraction, cost);
   const lifted = lifter.lift(lifter.root);
   const integrated = states.slice(0, flow.increments.length - 1);
-  if (flow.implicit && lifter.kinks.length)
+  if (flow.implicit) {
+    const { cost: sampled, kinks } = collocatedKinks(graph, flow, flowVariables(flow, states), lifted, lifter.kinks);
     return {
-      flow: { ...flow, increments: flow.increments.with(-1, graph.mul(length, cost)) },
-      kinks: [],
+      flow: { ...flow, increments: flow.increments.with(-1, graph.mul(length, sampled)) },
+      kinks,
       outside: graph.zero,
     };
+  }
   const moving = inputsOf(lifter.kinks.flatMap(({ pieces }) => pieces));
   if (![...integrated, flow.fraction].some((input) => moving.has(input))) {
     return {

@@ -31,11 +31,12 @@ export function stageKind(
   ]);
   const nodes = columns.map(({ node }) => node);
   const cost = graph.sum(costs.map(({ node }) => node));
+  const rowIncrements = rows.flatMap(({ increment }, row) => (increment ? { row, node: increment } : []));
   const functions = {
     states: nodes.slice(0, states.length),
     controls: nodes.slice(states.length),
     stageData,
-    flow,
+    flow: flow?.implicit ? { ...flow, implicit: { ...flow.implicit, rowIncrements } } : flow,
     next,
     cost,
     rows,

@@ -98,6 +98,17 @@ test("a handover, an integral and a link read algebraics", async () => {
   await expectOptimum(problem({ phases: [first, second], links }), { objective: 8, x: [3, 2.5, 2, 1.5, 1] });
 });
 
+test("a kink in the running cost is lifted at each point of a Radau step", async () => {
+  // x falls at the most speed until it is 0, at a node, and stays there.
+  const model = geared({
+    states: { x: { initial: 0.5 } },
+    controls: { u: { min: -2, max: 2 } },
+    substeps: 2,
+    runningCost: ({ x, z }) => Math.abs(x) + 0.1 * Math.abs(z),
+  });
+  await expectOptimum(model, { objective: 0.125 + 0.05, x: [0.5, 0.25, 0, 0, 0] });
+});
+
 describe("a wrong DAE is refused", () => {
   const pair = { a: {}, b: {} };
   const dynamics = ({ u }) => ({ x: u });

@@ -41,6 +41,8 @@ export function smallInverse(graph: Graph, matrix: readonly (readonly Node[])[])
           times(of.length, (j) => cofactor(of, 0, j)),
         )
       : graph.one;
-  const reciprocal = graph.div(1, determinant(matrix));
+  const whole = determinant(matrix);
+  // A determinant that overflows would give an inverse of zeros, which Newton's method would take for convergence.
+  const reciprocal = graph.select(graph.less(graph.abs(whole), Infinity), graph.div(1, whole), Number.NaN);
   return matrix.map((row, i) => row.map((_, j) => graph.mul(cofactor(matrix, j, i), reciprocal)));
 }

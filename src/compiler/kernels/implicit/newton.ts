@@ -146,24 +146,15 @@ export class Newton {
   /** Adds the whole correction, and judges it. */
   private step(block: Block): void {
     const { graph: g, equations, fields } = this;
-    const [corrections, unknowns, start, weights] = [
-      fields.residuals,
-      fields.unknowns,
-      fields.start,
-      fields.weights,
-    ].map((field) => block.load(field));
-    const largest = (values: readonly Node[]): Node => values.reduce((a, b) => g.apply("larger", a, b));
-    const sizeOf = (vector: Node[], j: number): Node =>
-      g.sum(equations.ofVariable(vector, j).map((entry) => g.abs(entry)));
-    const changes = weights.map((_, j) => sizeOf(corrections, j));
-    const allowed = start.map((value, j) =>
-      g.mul(TOLERANCE, g.add(g.abs(value), g.abs(equations.ofVariable(unknowns, j).at(-1) as Node))),
+    const [corrections, weights] = [block.load(fields.residuals), block.load(fields.weights)];
+    const changes = weights.map((weight, j) =>
+      g.mul(weight, g.sum(equations.ofVariable(corrections, j).map((entry) => g.abs(entry)))),
     );
-    const excess = largest(changes.map((change, j) => g.mul(g.sub(change, allowed[j]), weights[j])));
-    const size = g.dot(changes, weights);
+    const isSmall = this.allowances(block).reduce((all, allowed, j) => g.and(all, g.less(changes[j], allowed)), g.one);
+    const size = g.sum(changes);
     const isNumber = g.less(size, Infinity);
     const isNoise = g.and(g.less(size, NOISE), g.less(g.mul(0.9, block.scalar(fields.lastSize)), size));
-    const isDone = g.and(isNumber, g.or(g.less(excess, ROUNDING), isNoise));
+    const isDone = g.or(isSmall, isNoise);
     const isActive = this.is(block, "active");
     const flagOf = (condition: Node): Node => g.select(condition, 1, 0);
     const goesOn = g.and(isActive, g.and(isNumber, g.not(isDone)));
@@ -173,6 +164,17 @@ export class Newton {
       active: flagOf(goesOn),
       searching: flagOf(g.and(goesOn, g.less(NOISE, size))),
       lastSize: size,
+    });
+  }
+
+  /** For each variable, the scaled correction that may end the iteration. Its distance from 0 counts only up to its scale. */
+  private allowances(block: Block): Node[] {
+    const { graph: g, fields } = this;
+    const [start, weights] = [block.load(fields.start), block.load(fields.weights)];
+    const [{ states: end }] = this.points(block).slice(-1);
+    return weights.map((weight, j) => {
+      const [first, change] = [start[j], g.sub(end[j], start[j])].map((value) => g.mul(weight, g.abs(value)));
+      return g.add(g.mul(TOLERANCE, g.add(change, g.apply("smaller", first, 1))), g.mul(ROUNDING, g.add(first, 1)));
     });
   }
 

@@ -80,12 +80,18 @@ test("a DAE has order five", () => {
 
 test.each([
   ["an exponential that a whole step overflows", ({ x }) => ({ x: 1e9 * (1e4 - Math.exp(x)) }), 0, Math.log(1e4)],
+  ["an exponential whose determinant overflows", ({ x }) => ({ x: 1e9 * (270 - Math.exp(x)) }), 0, Math.log(270)],
   ["a saturation around which whole steps circle", ({ x }) => ({ x: -1e9 * Math.atan(x - 1) }), 9, 1],
   ["a root that a whole step makes negative", ({ x }) => ({ x: 1e9 * (0.1 - Math.sqrt(x)) }), 4, 0.01],
   ["a stiff contact", ({ x }) => ({ x: -5 + 1e9 * Math.max(0, 1 - x) }), 2, 1],
   ["a square that starts at zero", ({ x }) => ({ x: 1e9 * (1 - 1e6 * x * x) }), 0, 1e-3],
 ])("a stage settles on %s", (_, dynamics, start, rest) => {
   expect(stepped({ dynamics }, [start])[0] / rest).toBeCloseTo(1, 5);
+});
+
+test("a state far from zero is solved for as well as one near it", () => {
+  const from = (origin) => stepped({ dynamics: ({ x }) => ({ x: 1 - (x - origin) ** 2 }) }, [origin])[0] - origin;
+  expect(from(1e9)).toBeCloseTo(from(0), 5);
 });
 
 test("a stage with no solution is NaN, and leaves its neighbour's bits alone", () => {
