@@ -12,6 +12,7 @@ export interface SolverFlags {
   hessian?: CompileOptions["hessian"];
   tolerance?: number;
   maxIterations?: number;
+  starts?: number;
   set?: Assignments;
   initial?: Assignments;
 }
@@ -24,6 +25,7 @@ export function withMethodOptions(command: Command): Command {
     .option("--method <name>", "augmented-lagrangian (default), interior-point, sqp, …")
     .option("--hessian <name>", "exact, bfgs, sr1, gauss-newton or structured-secant")
     .option("--tolerance <x>", "of the scaled first-order conditions (default: 1e-8)", fraction)
+    .option("--starts <n>", "solve from the guess and n − 1 seeded others; keep the best", count)
     .option("--max-iterations <n>", "stop there with the best point (default: 1000)", wholeNumber);
 }
 
@@ -35,7 +37,7 @@ export function withSolverOptions(command: Command): Command {
 }
 
 export function compileOptionsOf(flags: SolverFlags): CompileOptions {
-  const { stages, threads, partitions, method, hessian, tolerance, maxIterations, set, initial } = flags;
+  const { stages, threads, partitions, method, hessian, tolerance, maxIterations, starts, set, initial } = flags;
   const parameters = set as CompileOptions["parameters"];
-  return { stages, threads, partitions, method, hessian, tolerance, maxIterations, parameters, initial };
+  return { stages, threads, partitions, method, hessian, tolerance, maxIterations, starts, parameters, initial };
 }

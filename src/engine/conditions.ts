@@ -1,6 +1,6 @@
 /** What can change from one solve to the next without new code, and how it gets into the records. */
 import { isConstant, type Node } from "../compiler/graph/graph.ts";
-import { interpreter } from "../compiler/graph/walk.ts";
+import { inputsOf, interpreter } from "../compiler/graph/walk.ts";
 import {
   type Column,
   STAGE_INDEX,
@@ -17,6 +17,9 @@ import { NO_LIMIT } from "../model/limits.ts";
 import type { StagedProgram } from "../processors/program.ts";
 
 export type { Conditions };
+
+/** A duration that is held may shrink to this share of its guess. */
+const HELD_SHARE = 0.9;
 
 export function modelConditions({ form, grids }: Staging): Conditions {
   const pins = new Map<Column, number>();
@@ -40,6 +43,18 @@ export function skippedRows(kind: StageKind, pins: Conditions["pins"]): number[]
 export function derivedLimits({ kinds }: Transcription): Node[] {
   const limits = kinds.flatMap(({ rows }) => rows.flatMap(({ equality, min, max }) => (equality ? [] : [min, max])));
   return [...new Set(limits)].filter((limit): limit is Node => limit !== undefined && !isConstant(limit));
+}
+
+/** The path constraints of a phase's last node that nothing but pinned values enter. */
+export function skippedAtEnd({ place, rows, columns }: StageKind): number[] {
+  const free = columns.filter(({ entry, source }) => source || entry?.final === undefined).map(({ node }) => node);
+  const isPinned = (node: Node): boolean => {
+    const inputs = inputsOf([node]);
+    return !free.some((input) => inputs.has(input));
+  };
+  return rows.flatMap(({ field, node }, row) =>
+    place === "last" && field === "constraints" && isPinned(node) ? row : [],
+  );
 }
 
 /** The limit of each of a kind's bounds, for these data. */
@@ -83,6 +98,7 @@ function lessElapsed({ columns, functions }: StageKind, limits: number[], elapse
 export function writeConditions(
   program: StagedProgram,
   staging: Staging,
+  skippedRowsAtEnd: readonly (readonly number[])[],
   { data, firstStage, pins, grids, elapsed, relaxation }: Conditions,
 ): number[] {
   const { records, plan } = program;
@@ -111,8 +127,10 @@ export function writeConditions(
       records.set(stage, "stageData", i, relaxation?.[stage][i - STAGE_RELAXATION] ?? 0);
     // A pinned value may lie on its bound, where a barrier could not reach it.
     if (node > 0 && node < last - 1) return;
+    const slacks = skippedRowsAtEnd[records.kindOf[stage]].map((row) => records.kind(stage).slackOf[row]);
     release(stage, kind, (variable) => {
-      const { role, entry } = kind.columns[variable] ?? {};
+      if (variable >= kind.columns.length) return slacks.includes(variable - kind.columns.length);
+      const { role, entry } = kind.columns[variable];
       return (
         (node === 0 && entry?.initial !== undefined) ||
         (node === (role === "control" ? last - 1 : last) && entry?.final !== undefined)
@@ -135,4 +153,16 @@ export function writeConditions(
     form.phases[phase].states.flatMap((column, i) => (pins.has(column) ? [] : i)),
   );
   return skipped;
+}
+
+/** Raises the least of each free duration to just below its value in the records, until the conditions are written again. */
+export function holdDurations({ records, start }: StagedProgram, staging: Staging): true {
+  staging.forEach((stage, { columns, functions }) => {
+    functions.bounds.forEach(({ variable, sign }, i) => {
+      if (sign < 0 || columns[variable]?.role !== "duration") return;
+      const [value, limit] = [records.get(stage, "point", variable), records.get(stage, "limits", i)];
+      records.set(stage, "limits", i, Math.max(limit, HELD_SHARE * value));
+    });
+  }, start.stage);
+  return true;
 }

@@ -90,11 +90,17 @@ export class Engine {
     this.modelConditions = modelConditions(this.staging);
   }
 
-  impose(conditions: Conditions): void {
-    if (conditions === this.imposed) return;
+  /** With `anew`, they are written even if they were the last to be. */
+  impose(conditions: Conditions, anew = false): void {
+    if (conditions === this.imposed && !anew) return;
     this.imposed = undefined;
     this.program.approximation?.forget();
-    this.scaling.skippedRows = writeConditions(this.program, this.staging, conditions);
+    this.scaling.skippedRows = writeConditions(
+      this.program,
+      this.staging,
+      this.scaling.map.kinds.map(({ skipped }) => skipped),
+      conditions,
+    );
     this.imposed = conditions;
   }
 

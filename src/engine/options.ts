@@ -19,6 +19,8 @@ export interface MethodOptions {
   timeLimitMs?: number;
   /** Without it, every solve starts from the model's guess. */
   warmStart?: WarmStart;
+  /** Solves from the guess and from n − 1 seeded others, and returns the best optimum. Each has `maxIterations` to itself. */
+  starts?: number;
   /** Called with the figures of each iteration. Returning `false` ends the solve as the iteration limit does. */
   onIteration?: (iteration: Iteration) => unknown;
 }
@@ -57,12 +59,14 @@ export const METHOD_OPTIONS = [
   "maxIterations",
   "timeLimitMs",
   "warmStart",
+  "starts",
   "onIteration",
 ] as const;
 export const SOLVE_OPTIONS = [...METHOD_OPTIONS, "initial", "parameters"] as const;
 export const COMPILE_OPTIONS = [...SOLVE_OPTIONS, "stages", "threads", "partitions", "hessian"] as const;
 
 const MOST_PARTITIONS = 1024;
+const MOST_STARTS = 100_000;
 const DEFAULTS = { tolerance: 1e-8, maxIterations: 1000, timeLimitMs: Infinity };
 
 /** The options without those that are undefined. `owner` is the function that they were given to. */
@@ -92,6 +96,7 @@ export function checkOptions<Options extends CompileOptions>(
   demand("timeLimitMs", timeLimitMs, (value) => value >= 0, "a number of milliseconds, 0 or more");
   if (onIteration !== undefined && typeof onIteration !== "function")
     throw wrongValue("The option onIteration", onIteration, "a function");
+  if (checked.starts !== undefined) checkCount("The option starts", checked.starts, MOST_STARTS);
   if (threads !== undefined) checkCount("The option threads", threads, LIMITS.threads);
   if (partitions !== undefined) checkCount("The option partitions", partitions, MOST_PARTITIONS);
   return checked as Options;

@@ -1,21 +1,25 @@
 import type { Column, Transcription } from "../compiler/transcribe/form.ts";
-import type { ScaleGroup, ScaleMap } from "../methods/scaling/scaling.ts";
+import type { KindScales, ScaleGroup, ScaleMap } from "../methods/scaling/scale-map.ts";
+import { skippedAtEnd } from "./conditions.ts";
 
 /** Each of the user's quantities has one scale along a phase; increments and copies share it. */
 export function scaleMapOf({ kinds }: Transcription): ScaleMap & { columns: Column[] } {
   const columns = [...new Set(kinds.flatMap((kind) => kind.columns.map((column) => column.source ?? column)))];
   const indices = new Map(columns.map((column, group) => [column, group]));
   const groupOf = (column: Column): number => indices.get(column.source ?? column) as number;
+  const hasStages = kinds.length > 1;
   const families = new Map<unknown, number[]>();
   const groups = columns.map(({ role, variable, entry, min, max }, group): ScaleGroup => {
     const siblings = families.get(variable ?? group) ?? [];
     families.set(variable ?? group, siblings);
     siblings.push(group);
-    const bound = Math.max(0, ...[min, max].filter(Number.isFinite).map(Math.abs));
     return {
       given: entry?.scale,
-      bound,
-      isControl: role === "control" && kinds.length > 1,
+      min,
+      max,
+      isState: role === "state",
+      isDuration: role === "duration",
+      isControl: role === "control" && hasStages,
       isGuessed: Boolean(variable?.guess),
       siblings,
       hasUnit: Boolean(variable?.unit),
@@ -24,10 +28,20 @@ export function scaleMapOf({ kinds }: Transcription): ScaleMap & { columns: Colu
   return {
     columns,
     groups,
-    kinds: kinds.map(({ columns, nextColumns }) => ({
-      unknowns: columns.map(groupOf),
-      next: nextColumns.map(groupOf),
-      rigid: nextColumns.map(({ role }) => role !== "state" && role !== "integral"),
-    })),
+    kinds: kinds.map((kind): KindScales => {
+      const { phase, place, columns, nextColumns, rows } = kind;
+      const skipped = hasStages ? skippedAtEnd(kind) : [];
+      const isEnd = hasStages && place !== "middle";
+      return {
+        unknowns: columns.map(groupOf),
+        next: nextColumns.map(groupOf),
+        isDerived: columns.map(({ source }) => source !== undefined),
+        isChange: columns.map(({ role }) => role === "increment"),
+        rigid: nextColumns.map(({ role }) => role !== "state" && role !== "integral"),
+        rowNames: rows.map(({ field, label }) => `${phase} ${field} ${label}`),
+        endRows: rows.flatMap(({ equality, relief }, row) => (isEnd && equality && !relief.length ? row : [])),
+        skipped,
+      };
+    }),
   };
 }

@@ -9,6 +9,8 @@ export interface Job {
   method: MethodName;
   beginning: Beginning;
   limits: Omit<Limits, "onIteration">;
+  /** For the log. */
+  attempt?: string;
   /** What the solve has used up already. */
   iterations: number;
   elapsedMs: number;
@@ -40,9 +42,12 @@ export function runJob(
     { ...job.limits, onIteration },
     performance.now() - job.elapsedMs,
     job.iterations,
+    job.attempt,
   );
   const status = METHODS[job.method](run, job.beginning);
-  const end = INCONCLUSIVE.includes(status) ? run.returnToBest() : (run.last ?? program.linearize());
+  const end = INCONCLUSIVE.includes(status)
+    ? run.returnToBest()
+    : ((run.room.close() ? undefined : run.last) ?? program.linearize());
   return {
     status,
     iterations: run.iterations,

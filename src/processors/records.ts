@@ -16,6 +16,14 @@ function raise(largest: Float64Array, heap: Float64Array, record: number, indice
   }
 }
 
+function widen(lows: Float64Array, highs: Float64Array, heap: Float64Array, first: number): void {
+  for (let i = 0; i < lows.length; i++) {
+    const value = heap[first + 2 * i];
+    if (value < lows[i]) lows[i] = value;
+    if (value > highs[i]) highs[i] = value;
+  }
+}
+
 /** A flat vector holds one field of every stage, in order. */
 export class Records {
   readonly kinds: readonly KindLayout[];
@@ -114,6 +122,19 @@ export class Records {
     const found = entries.map((own) => Float64Array.from(own, ({ value }) => Math.abs(value)));
     for (let stage = from; stage < lanes.length; stage++)
       raise(found[kindOf[stage]], heap, lanes[stage], indices[kindOf[stage]]);
+    return found;
+  }
+
+  /** For each kind, the least and the greatest value of each entry of a field, over the stages from `from` on. */
+  spans(name: FieldName, from: number): { lows: Float64Array; highs: Float64Array }[] {
+    const { heap, lanes, kindOf } = this;
+    const starts = this.startsOf(name);
+    const found = this.kinds.map(({ fields }) => ({
+      lows: new Float64Array(fields[name].size).fill(Infinity),
+      highs: new Float64Array(fields[name].size).fill(-Infinity),
+    }));
+    for (let stage = from; stage < lanes.length; stage++)
+      widen(found[kindOf[stage]].lows, found[kindOf[stage]].highs, heap, lanes[stage] + starts[kindOf[stage]]);
     return found;
   }
 

@@ -68,7 +68,8 @@ export function restartOf(snapshot: Snapshot): Restart {
     kind.columns.forEach((column, j) => {
       if (!column.source) own.set(columns[j], scales.groups[scaledColumns.indexOf(column)]);
     });
-    for (const [row, name] of rows.entries()) own.set(`${kind.place} ${name}`, scales.rows[index][row]);
+    for (const [row, name] of rows.entries())
+      if (scales.rows[index][row] < Infinity) own.set(`${kind.place} ${name}`, scales.rows[index][row]);
   });
   return {
     barrier: snapshot.barrier,

@@ -99,8 +99,14 @@ export class Trajectory extends Solved implements Solution {
 }
 
 /** A solution together with its model. */
-export function flownOf(solution: Solution): Flown {
-  const snapshot = Solved.snapshotOf(solution as Trajectory);
+export const flownOf = (solution: Solution): Flown =>
+  flownAt(Solved.snapshotOf(solution as Trajectory), solution.parameters, solution.phases);
+
+export function flownAt(
+  snapshot: Snapshot,
+  parameters = parameterValues(snapshot),
+  phases = phaseSolutions(snapshot, parameters),
+): Flown {
   const { staging, scales, scaledColumns } = snapshot;
   const spans = spansOf(snapshot);
   const model = spans.map(({ phase }) => staging.form.phases[phase].phase as CheckedPhase);
@@ -109,8 +115,8 @@ export function flownOf(solution: Solution): Flown {
   return {
     model,
     ends,
-    phases: solution.phases,
-    parameters: solution.parameters,
+    phases,
+    parameters,
     firstIndex: spans[0].node,
     typicalSizes,
   };

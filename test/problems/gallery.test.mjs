@@ -55,5 +55,9 @@ describe("the bilinear tangent law", () => {
 });
 
 test("the aerospace plane reaches orbit on 256 stages too", async () => {
-  expectOptimum(await solved("aerospace-plane", { stages: [24, 12, 96, 124] }), PLANE_ON_256_STAGES);
+  // It has many local optima close together, and one that is a little better than the reference will do.
+  const [reference, tolerance] = PLANE_ON_256_STAGES;
+  const solution = await solved("aerospace-plane", { stages: [24, 12, 96, 124] });
+  expectOptimum(solution, [reference, 20 * tolerance]);
+  expect(solution.objective).toBeLessThan(reference * (1 - tolerance));
 });

@@ -32,6 +32,8 @@ export class IterationLog {
     if (this.style === "table") {
       if (this.iterations.length === 0)
         print(styled("dim", COLUMNS.map(([heading, width]) => heading.padStart(width)).join("")));
+      else if (figures.attempt !== this.iterations.at(-1)?.attempt)
+        print(styled("dim", `Trying again, ${figures.attempt}:`));
       print(COLUMNS.map(([, width, cell]) => ` ${cell(figures)}`.padStart(width)).join(""));
     }
     this.iterations.push(figures);

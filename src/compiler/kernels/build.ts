@@ -115,6 +115,7 @@ export function buildKernels(
       bounds: stage.bounds,
       slackOf: slackIndices(stage),
       ...matrices,
+      origins: staticField(sizes.unknowns),
       weights,
       nextWeights: staticField(sizes.next),
       compliances: staticField(sizes.next),

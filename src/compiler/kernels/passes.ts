@@ -36,19 +36,22 @@ export function measure(stage: StageView): void {
   stage.report("dualError", errors);
   stage.report("dualSum", errors);
   stage.report("gradientSum", stage.absolute(stage.each("mul", gradient, scales)));
-  stage.report("leverage", stage.absolute(stage.each("mul", gradient, point)));
+  stage.report("leverage", stage.absolute(stage.each("mul", gradient, stage.displacements())));
+  stage.report("meritTerms", stage.absolute([...stage.each("mul", y, values), ...stage.each("mul", gradient, point)]));
   stage.report("localViolation", localViolations(stage, residuals, scales));
   stage.report("multiplierSum", [
     ...stage.absolute(stage.each("mul", y, equationScales)),
     // Net, because two limits that nearly meet have huge multipliers that cancel.
     ...stage.absolute(stage.each("mul", stage.overBounds(z, true), scales)),
   ]);
-  stage.report("magnitude", stage.absolute(stage.each("mul", weights, point)));
+  stage.report("magnitude", stage.absolute(stage.each("mul", weights, stage.displacements())));
 
-  const products = stage.each("mul", z, stage.gaps(point));
-  stage.report("complementarity", products);
+  const rounding = stage.roundingProducts();
+  const products = stage.each("sub", stage.each("mul", z, stage.gaps(point)), rounding);
+  const offCenter = stage.absolute(stage.each("sub", products, stage.setting("barrier")));
+  stage.report("complementarity", stage.each("sub", products, rounding));
   stage.report("complementaritySum", products);
-  stage.report("centrality", stage.absolute(stage.each("sub", products, stage.setting("barrier"))));
+  stage.report("centrality", stage.each("sub", offCenter, rounding));
 
   const shifts = stage.each("sub", stage.load("estimates"), y);
   const give = [
@@ -160,10 +163,10 @@ function withSlacks(stage: StageView, name: "step" | "bend", rows: readonly Fold
 /** dz = μ/gap − z − (z/gap)·dgap */
 function boundMultiplierSteps(stage: StageView, step: readonly Node[]): Node[] {
   const { graph: g } = stage;
-  const [inverse, changes] = [stage.inverseGaps(), stage.gapChanges(step)];
+  const [inverse, changes, central] = [stage.inverseGaps(), stage.gapChanges(step), stage.centralProducts()];
   return stage
     .load("boundMultipliers")
-    .map((z, i) => g.sub(g.mul(g.sub(stage.setting("barrier"), g.mul(z, changes[i])), inverse[i]), z));
+    .map((z, i) => g.sub(g.mul(g.sub(central[i], g.mul(z, changes[i])), inverse[i]), z));
 }
 
 /** Completes the Newton step, and measures it for the search. */
@@ -180,7 +183,7 @@ export function expandStep(stage: StageView): void {
   );
 
   const negated = (values: Node[]): Node[] => values.map((value) => g.neg(value));
-  const [point, weights] = [stage.load("point"), stage.weights()];
+  const [displacements, weights] = [stage.displacements(), stage.weights()];
   stage.report("gapUse", negated(stage.each("mul", stage.gapChanges(step), stage.inverseGaps())));
   stage.report(
     "multiplierUse",
@@ -189,7 +192,7 @@ export function expandStep(stage: StageView): void {
   stage.report(
     "stepSize",
     weights.map((weight, j) =>
-      g.div(g.abs(g.mul(step[j], weight)), g.apply("larger", 1, g.abs(g.mul(point[j], weight)))),
+      g.div(g.abs(g.mul(step[j], weight)), g.apply("larger", 1, g.abs(g.mul(displacements[j], weight)))),
     ),
   );
 

@@ -90,6 +90,8 @@ export interface KindLayout {
   /** Static: the reciprocal scales of the unknowns and of the next state. */
   weights: Field;
   nextWeights: Field;
+  /** Static: the values from which the unknowns are measured. */
+  origins: Field;
   /** Static: how far each entry of the next state gives when the dynamics are soft; its scale squared, or 0. */
   compliances: Field;
 }

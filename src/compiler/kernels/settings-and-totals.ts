@@ -40,9 +40,11 @@ export const SUMS = [
   "dualSum",
   "multiplierSum",
   "complementaritySum",
-  /** |∇f| times the unknowns' scales, and times their values. */
+  /** |∇f| times the unknowns' scales, and times their displacements. */
   "gradientSum",
   "leverage",
+  /** Σ |yᵢ·xᵢ| + Σ |wⱼ·∂f/∂wⱼ|: the merit's terms before they cancel, from which its rounding follows. */
+  "meritTerms",
   /** Along a step d: (∇f − μ∇Σlog)ᵀd, dᵀ(H + Σ)d, λᵀAd, and cᵀAd and |Ad|² of the dynamics and of the rows. */
   "slope",
   "curvature",
@@ -64,7 +66,7 @@ export const MAXIMA = [
   /** Of z·gap, and of its distance from μ. */
   "complementarity",
   "centrality",
-  /** Of the unknowns over their scales. */
+  /** Of the unknowns' displacements over their scales. */
   "magnitude",
   /** Along a step: the share of a gap and of a z that it uses up, and its relative size. */
   "gapUse",

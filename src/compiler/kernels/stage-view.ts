@@ -16,6 +16,9 @@ export interface Ports {
 /** Six gaps, even those of switched-off bounds, multiply without overflow; one logarithm serves them all. */
 const GAPS_IN_A_LOGARITHM = 6;
 
+/** As a share of a limit: a few of its last places. */
+const ROUNDING_GAP = 4 * Number.EPSILON;
+
 /** A pair of stages as a block sees it, with the quantities that several passes share. */
 export class StageView {
   readonly graph: Graph;
@@ -72,6 +75,12 @@ export class StageView {
   /** The reciprocal scales of the unknowns, and of the equations. */
   weights(): Node[] {
     return this.block.load(this.kind.weights);
+  }
+
+  /** The unknowns, measured from their origins. */
+  displacements(): Node[] {
+    const origins = this.block.load(this.kind.origins);
+    return this.each("sub", this.load("point").slice(0, origins.length), origins);
   }
 
   equationWeights(): Node[] {
@@ -135,7 +144,18 @@ export class StageView {
 
   /** μ∇Σlog(gap), for each unknown and slack. */
   barrierPush(): Node[] {
-    return this.overBounds(this.each("mul", this.inverseGaps(), this.setting("barrier")), true);
+    return this.overBounds(this.each("mul", this.inverseGaps(), this.centralProducts()), true);
+  }
+
+  /** For each bound, z times the gap that is lost in the rounding of its limit. */
+  roundingProducts(): Node[] {
+    const gaps = this.absolute(this.load("limits")).map((limit) => this.graph.mul(ROUNDING_GAP, limit));
+    return this.each("mul", this.load("boundMultipliers"), gaps);
+  }
+
+  /** What each z·gap is steered to: μ, beyond that rounding. */
+  centralProducts(): Node[] {
+    return this.each("add", this.roundingProducts(), this.setting("barrier"));
   }
 
   jacobian(): Term[] {

@@ -2,7 +2,7 @@
 
 import type { Row } from "../../compiler/transcribe/form.ts";
 import type { Staging } from "../../compiler/transcribe/staging.ts";
-import type { ScaleMap } from "../../methods/scaling/scaling.ts";
+import type { ScaleMap } from "../../methods/scaling/scale-map.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import type { Records } from "../../processors/records.ts";
 

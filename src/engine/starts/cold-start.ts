@@ -3,6 +3,7 @@
 import type { Column, Origin, PhaseForm } from "../../compiler/transcribe/form.ts";
 import { type Guess, guessesOf, guessOf } from "../../compiler/transcribe/guess.ts";
 import type { Staging } from "../../compiler/transcribe/staging.ts";
+import { roundingShare } from "../../methods/scaling/extents.ts";
 import { inferredScales, scalesFromGuess } from "../../methods/scaling/first-scales.ts";
 import type { Scales, Scaling } from "../../methods/scaling/scaling.ts";
 import { centerMultipliers, linkStages, matchSlacks, pushInside } from "../../methods/steps/inside-bounds.ts";
@@ -31,7 +32,20 @@ export interface ColdStart {
 /** Values that take the place of the guess, where there are any. */
 export type Prior = (column: Column, phase: number, node: number) => number | undefined;
 
-function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grids }: Conditions, prior?: Prior): void {
+/** A variable's new guess, from its own at a share `s` of its phase. */
+export type Disturbance = (column: Column, s: number, value: number) => number;
+
+interface Variation {
+  prior?: Prior;
+  disturb?: Disturbance;
+}
+
+function writeGuess(
+  program: StagedProgram,
+  staging: Staging,
+  { pins, data, grids }: Conditions,
+  { prior, disturb }: Variation,
+): void {
   const { phases } = staging.form;
   const declared = phases.flatMap(({ phase }) => phase ?? []);
   const guesses = guessesOf(declared, new Map([...pins].map(([{ entry }, value]) => [entry as Entry, value])));
@@ -61,7 +75,10 @@ function writeGuess(program: StagedProgram, staging: Staging, { pins, data, grid
     const pinned = node === 0 ? entry?.initial : node === grids[phase].length - 1 ? entry?.final : undefined;
     const given = (node === 0 ? pins.get(column) : undefined) ?? prior?.(column, phase, node) ?? pinned;
     if (given !== undefined) return given;
-    if (variable) return pathOf(variable, phase)[node][variable.entries.indexOf(entry as Entry)];
+    if (variable) {
+      const value = pathOf(variable, phase)[node][variable.entries.indexOf(entry as Entry)];
+      return disturb ? disturb(column, grids[phase][node], value) : value;
+    }
     if (role === "start") return startOf(phase);
     if (origin) return origin.phase === phase && node === 0 ? origin.typical : carriedValue(origin, source);
     if (!source || (role === "held" && node === 0)) return 0;
@@ -83,36 +100,44 @@ export function prepareColdStart(
   staging: Staging,
   scaling: Scaling,
   conditions: Conditions,
-  { prior, margin = MARGIN }: { prior?: Prior; margin?: number } = {},
+  { margin = MARGIN, ...variation }: Variation & { margin?: number } = {},
 ): ColdStart | undefined {
   const { records } = program;
   const unitRows = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(1));
-  writeGuess(program, staging, conditions, prior);
+  writeGuess(program, staging, conditions, variation);
   let guess = records.read("point");
-  const known = scalesFromGuess(scaling);
+  const guessed = scalesFromGuess(program, scaling.map);
+  const { origins } = guessed;
+  const known = guessed.sizes.map((size, group) => size || roundingShare() * guessed.magnitudes[group] || 1);
   const settle = (groups: number[]) => {
-    scaling.use({ groups, rows: unitRows, objective: records.stageCount });
+    scaling.use({ groups, origins, rows: unitRows, objective: records.stageCount });
     records.write("point", guess);
     pushInside(program, "unknowns", margin);
     return program.linearize();
   };
   for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
-  let now = settle(known.map((scale) => scale || 1));
+  let now = settle(known);
   if (!isFinitePoint(now)) return undefined;
-  if (calmExplosions(program, staging, scaling.map, known)) [guess, now] = [records.read("point"), program.linearize()];
-  const groups = withAuxiliaryScales(program, staging, scaling.map, inferredScales(program, scaling.map, known));
+  if (
+    calmExplosions(
+      program,
+      staging,
+      scaling.map,
+      guessed.sizes.map((size, group) => size || guessed.magnitudes[group]),
+    )
+  )
+    [guess, now] = [records.read("point"), program.linearize()];
+  const groups = withAuxiliaryScales(program, staging, scaling.map, inferredScales(program, scaling.map, guessed));
   if (groups.some((scale, group) => scale !== known[group])) now = settle(groups);
   relieveRows(program, staging);
   if (!isFinitePoint(now)) return undefined;
 
   program.approximation?.measure();
-  const { linear, quadratic } = scaling.objectiveChange(
-    (stage, j) => groups[scaling.map.kinds[records.kindOf[stage]].unknowns[j]],
-  );
+  const { linear, quadratic } = scaling.objectiveChange((group) => groups[group]);
   const objective = Math.max(linear, SHARE_OF_CURVATURE * quadratic) || Math.abs(now.objective) || 1;
-  const scales = { groups, rows: scaling.rowScales(groups), objective };
-  scaling.use(scales);
   matchSlacks(program);
+  const scales = { groups, origins, rows: scaling.rowScales(groups), objective };
+  scaling.use(scales);
   pushInside(program, "slacks", margin);
   centerMultipliers(program, FIRST_BARRIER);
   return { point: records.read("point"), boundMultipliers: records.read("boundMultipliers"), scales };

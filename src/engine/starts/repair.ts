@@ -1,7 +1,7 @@
 /** Mends a guess that puts some nodes where the dynamics explode, such as below the ground of an exponential atmosphere. */
 
 import type { Staging } from "../../compiler/transcribe/staging.ts";
-import type { ScaleMap } from "../../methods/scaling/scaling.ts";
+import type { ScaleMap } from "../../methods/scaling/scale-map.ts";
 import { linkStages } from "../../methods/steps/inside-bounds.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 

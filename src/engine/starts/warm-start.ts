@@ -151,7 +151,7 @@ function storedScales({ staging, scaling }: Engine, restart: Restart, columns: r
       (name, row) => own(scales, `${kind.place} ${name}`) ?? scaling.scales.rows[index][row],
     );
   });
-  return { groups, rows, objective: restart.objectiveScale };
+  return { groups, origins: scaling.scales.origins, rows, objective: restart.objectiveScale };
 }
 
 function writeStored(engine: Engine, conditions: Conditions, stored: StoredSolution): number | undefined {

@@ -1,6 +1,7 @@
 /** Says, in the user's names, how a solve ended and what stood in its way. */
 
 import type { Column, StageKind } from "../../compiler/transcribe/form.ts";
+import { magnitudeOf, spansOf } from "../../methods/scaling/extents.ts";
 import { FAR_LIMIT } from "../../methods/steps/inside-bounds.ts";
 import type { Status } from "../../methods/steps/run.ts";
 import { counted, inPhase, listed, ranges, shortNumber, withUnit } from "../../solution/wording.ts";
@@ -11,6 +12,8 @@ import { nonFiniteSource } from "./non-finite.ts";
 /** Misses and multipliers below this share of the largest are not worth a mention. */
 const NOTABLE_SHARE = 0.02;
 const MOST_MENTIONS = 5;
+/** Scaled: a smaller miss of a skipped row may be no more than that of the pins. */
+const UNSEEN = 1e-7;
 
 /** One requirement, over the nodes where it matters. */
 interface Finding {
@@ -86,35 +89,42 @@ export function violationOf(engine: Engine): number {
 
 function worstMissOf(engine: Engine, kind: number, row: number): number {
   const { records, start } = engine.program;
+  const isDropped = engine.scaling.scales.rows[kind][row] === Infinity;
   let worst = 0;
   for (let stage = start.stage; stage < records.stageCount; stage++) {
-    if (records.kindOf[stage] === kind && records.get(stage, "rowWeights", row) > 0)
+    if (records.kindOf[stage] === kind && (isDropped || records.get(stage, "rowWeights", row) > 0))
       worst = Math.max(worst, missOf(engine, stage, row));
   }
   return worst;
 }
 
-/** The constraints and bounds that the pinned first node breaks, and that were skipped there. */
+/** The constraints and bounds that pinned values break, and that were skipped at their node. */
 export function skipWarnings(engine: Engine, { firstStage, pins, data }: Conditions): string[] {
   const { staging, scaling, program } = engine;
-  const kind = staging.form.kinds[program.records.kindOf[firstStage]];
-  const warning = (subject: string, miss: number, unit?: string): string =>
-    `${inPhase(staging.form, kind.phase, `${subject} is violated by ${withUnit(miss, unit)} at the first node`, true)}, where the values are pinned, so it is skipped there.`;
-  const limits = scaling.skippedRows.length ? limitsOf(staging.form, kind, data) : [];
-  // A constraint with kinks has several rows, and the worst speaks for it.
-  const worst = new Map<string, number>();
-  for (const row of scaling.skippedRows) {
-    const [miss, { label }] = [missOf(engine, firstStage, row, (i) => limits[i]), kind.rows[row]];
-    const rounding = 1e-9 * scaling.scales.rows[program.records.kindOf[firstStage]][row];
-    if (miss > (worst.get(label) ?? rounding)) worst.set(label, miss);
-  }
-  const rows = [...worst].map(([label, miss]) => warning(label, miss));
+  const { form } = staging;
+  const warning = (stage: number, subject: string, miss: number, unit?: string): string => {
+    const clause = `${subject} is violated by ${withUnit(miss, unit)} at the ${stage === firstStage ? "first" : "last"} node`;
+    return `${inPhase(form, staging.phaseOf(stage), clause, true)}, where the values are pinned, so it is skipped there.`;
+  };
+  const ofRows = (stage: number, skipped: readonly number[]): string[] => {
+    const index = program.records.kindOf[stage];
+    const limits = skipped.length ? limitsOf(form, form.kinds[index], data) : [];
+    // A constraint with kinks has several rows, and the worst speaks for it.
+    const worst = new Map<string, number>();
+    for (const row of skipped) {
+      const [miss, { label }] = [missOf(engine, stage, row, (i) => limits[i]), form.kinds[index].rows[row]];
+      if (miss > (worst.get(label) ?? UNSEEN * scaling.scales.rows[index][row])) worst.set(label, miss);
+    }
+    return [...worst].map(([label, miss]) => warning(stage, label, miss));
+  };
   const bounds = [...pins].flatMap(([{ label, min, max, variable }, value]) =>
     value < min || value > max
-      ? warning(`the bound on ${label}`, Math.max(min - value, value - max), variable?.unit)
+      ? warning(firstStage, `the bound on ${label}`, Math.max(min - value, value - max), variable?.unit)
       : [],
   );
-  return [...rows, ...bounds];
+  const lasts = staging.starts.flatMap((next) => (next - 1 > firstStage ? next - 1 : []));
+  const atEnds = lasts.flatMap((stage) => ofRows(stage, scaling.map.kinds[program.records.kindOf[stage]].skipped));
+  return [...ofRows(firstStage, scaling.skippedRows), ...bounds, ...atEnds];
 }
 
 const placeOf = (kind: StageKind, isAlongPath: boolean, noun = "node"): string | undefined =>
@@ -141,7 +151,8 @@ function conflicts(engine: Engine): { misses: Finding[]; holds: Finding[] } {
       );
     });
     rows.forEach(({ label, field, unit, role }, row) => {
-      const weight = records.get(stage, "rowWeights", row);
+      const isDropped = engine.scaling.scales.rows[records.kindOf[stage]][row] === Infinity;
+      const weight = isDropped ? 1 : records.get(stage, "rowWeights", row);
       if (role === "kink" || role === "norm" || !weight) return;
       const about = { phase, subject: label, place: placeOf(kind, field === "constraints"), unit };
       const force = Math.abs(records.get(stage, "multipliers", nextColumns.length + row)) / weight;
@@ -186,10 +197,10 @@ function infeasibility(engine: Engine): string {
 }
 
 /** The user's variables that have grown most, relative to the sizes that they began with. */
-function runaways({ scaling, scaledColumns, staging }: Engine, firstScales: readonly number[]): string {
-  const sizes = scaling.magnitudes();
+function runaways({ program, scaling, scaledColumns, staging }: Engine, firstScales: readonly number[]): string {
+  const sizes = spansOf(program, scaling.map).map(magnitudeOf);
   const grown = scaledColumns
-    .map((column, group) => ({ column, size: sizes[group], growth: sizes[group] / firstScales[group] }))
+    .map((column, group) => ({ column, size: sizes[group], growth: scaling.scales.groups[group] / firstScales[group] }))
     .filter(({ column }) => column.variable);
   const most = grown.sort((a, b) => b.growth - a.growth).filter(({ growth }) => growth > Math.sqrt(grown[0].growth));
   const phaseOf = (column: Column): number =>

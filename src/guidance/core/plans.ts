@@ -1,8 +1,8 @@
 /** Between the core's plans, which are bare numbers, and solutions. */
 import { CONVERGED, FIRST_PLAN, NEAREST_MISS, UNFINISHED } from "../../../runtime/guide/layout.ts";
 import type { Conditions } from "../../compiler/transcribe/staging.ts";
-import { snapshotOf } from "../../engine/attempt.ts";
 import type { Engine } from "../../engine/engine.ts";
+import { snapshotOf } from "../../engine/snapshot-of.ts";
 import { writeSnapshot } from "../../engine/starts/warm-start.ts";
 import { skipWarnings, violationOf } from "../../engine/verdicts/diagnosis.ts";
 import type { Scales } from "../../methods/scaling/scaling.ts";
@@ -37,7 +37,7 @@ export function writeFirstPlan(core: Core, snapshot: Snapshot, isOptimal: boolea
   listIn(plan, lists.keptDurations).set(spans.map(({ duration }) => duration));
   listIn(plan, lists.keptGrid).set(snapshot.grids.flatMap((grid) => [...grid]));
   listIn(plan, lists.keptScales).set(snapshot.scales.groups);
-  listIn(plan, lists.keptOrigins).set((snapshot.scales as { origins?: number[] }).origins ?? []);
+  listIn(plan, lists.keptOrigins).set(snapshot.scales.origins);
   listIn(plan, lists.keptRowScales).set(snapshot.scales.rows.flat());
   core.run.keepFirstPlan();
 }
@@ -46,7 +46,7 @@ export function scalesIn(plan: Float64Array, { lists, firstRows, stages }: PlanL
   const rows = listIn(plan, lists.keptRowScales);
   return {
     groups: [...listIn(plan, lists.keptScales)],
-    ...({ origins: [...listIn(plan, lists.keptOrigins)] } as object),
+    origins: [...listIn(plan, lists.keptOrigins)],
     rows: firstRows.slice(1).map((end, kind) => [...rows.subarray(firstRows[kind], end)]),
     objective: stages.length / plan[PLAN.objectiveWeight],
   };

@@ -16,6 +16,8 @@ const SOLVED = 3;
 const SOLVED_AFTER_NEWTON_STEP = 30;
 /** The merit's least stiffness, times the stages squared: a trajectory may then be off by about 5% for a tenth of its cost. */
 const LEAST_MERIT_STIFFNESS = 100;
+/** The step meets the dynamics exactly, so their stiffness in the merit may pass 1/δ. This keeps it finite. */
+const MOST_MERIT_STIFFNESS = 1e30;
 const FEWEST_STAGES = 30;
 
 export class Penalty implements Subproblem {
@@ -85,6 +87,9 @@ export class Penalty implements Subproblem {
       this.stalls = 0;
     }
     if (isSolved) this.lastViolation = now.violation;
+    // Most of the violation is what δ leaves, as where a row's gradient vanishes.
+    const lags = isNewton && now.shiftedViolation < 0.5 * now.violation && now.violation > 0.01 * run.limits.tolerance;
+    if (lags) this.delta = Math.max(this.delta / 10, LEAST_DELTA);
     this.send(adopts, now);
     return isSolved;
   }
@@ -100,9 +105,12 @@ export class Penalty implements Subproblem {
     const needed = pull > 0 ? (step.slope + step.estimateSlope + Math.max(0, step.curvature) / 2) / pull : 0;
     const stages = Math.max(this.stages, FEWEST_STAGES);
     const least = (LEAST_MERIT_STIFFNESS * stages * stages) / ratio;
-    this.meritStiffness = Math.min(1 / this.delta, Math.max(Math.max(least, 4 * needed), this.meritStiffness / 4));
-    this.merit.rowStiffness = this.holdsEstimates ? 1 / this.delta : this.meritStiffness;
-    this.merit.dynamicStiffness = ratio * this.merit.rowStiffness;
+    this.meritStiffness = Math.min(
+      MOST_MERIT_STIFFNESS,
+      Math.max(Math.max(least, 4 * needed), this.meritStiffness / 4),
+    );
+    this.merit.rowStiffness = this.holdsEstimates ? 1 / this.delta : Math.min(1 / this.delta, this.meritStiffness);
+    this.merit.dynamicStiffness = this.holdsEstimates ? 1 / this.delta : ratio * this.meritStiffness;
   }
 
   private updateHolding(now: Totals, isNewton: boolean): boolean {

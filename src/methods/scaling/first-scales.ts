@@ -1,10 +1,12 @@
 /** The sizes of the unknowns, as far as the guess, the bounds and the dynamics tell them. */
+
 import type { StagedProgram } from "../../processors/program.ts";
-import type { ScaleMap, Scaling } from "./scaling.ts";
+import { extentsOf, magnitudeOf, roundingShare, spansOf, termsOf } from "./extents.ts";
+import type { ScaleMap } from "./scale-map.ts";
 
 /** Bounds this far beyond a size say "no limit" more than they say "this large". */
 const FARTHEST_TELLING_BOUND = 100;
-/** Below this share of its siblings' size, an entry of a vector is rounding, such as the cosine of a right angle. */
+/** Below this share of its siblings or of its terms, a size is rounding, such as the cosine of a right angle. */
 const NEGLIGIBLE_SHARE = 1e-13;
 /** A state is at least this share of its drift and of its siblings in the same unit... */
 const SHARE_OF_COMPANY = 0.3;
@@ -13,15 +15,30 @@ const [LEAST_RAISE, LARGEST_RAISE] = [5, 1e4];
 
 const ACCIDENTAL_SHARE = 1e-3;
 const LEAST_SHARE_OF_SIBLINGS = 1e-6;
+/** Scales are squared, and multiplied by each other, with no overflow. */
+const LEAST_SCALE = 1e-60;
 
-/** The scales that the guess gives; 0 where it says nothing. */
-export function scalesFromGuess(scaling: Scaling): number[] {
-  const magnitudes = scaling.magnitudes();
-  return scaling.map.groups.map(({ given, bound, isControl, siblings }, group) => {
-    const size = magnitudes[group];
+/** What the guess says by itself. A size is 0 where it says nothing. */
+export interface Guessed {
+  sizes: number[];
+  origins: number[];
+  magnitudes: number[];
+  /** How far the farther bound is from the origin; 0 with no bound. */
+  bounds: number[];
+}
+
+export function scalesFromGuess(program: StagedProgram, map: ScaleMap): Guessed {
+  const spans = spansOf(program, map);
+  const [extents, magnitudes] = [extentsOf(map, spans), spans.map(magnitudeOf)];
+  const bounds = map.groups.map(({ min, max }, group) =>
+    Math.max(0, ...[min, max].filter(Number.isFinite).map((limit) => Math.abs(limit - extents[group].origin))),
+  );
+  const sizes = map.groups.map(({ given, isControl, siblings }, group) => {
+    const [{ size }, bound] = [extents[group], bounds[group]];
     if (given || siblings.some((other) => size <= NEGLIGIBLE_SHARE * magnitudes[other])) return given ?? 0;
     return isControl && bound < FARTHEST_TELLING_BOUND * size ? Math.max(size, bound) : size;
   });
+  return { sizes, origins: extents.map(({ origin }) => origin), magnitudes, bounds };
 }
 
 /** How far a unit of one group moves another, over the whole problem. */
@@ -35,9 +52,13 @@ interface Dynamics {
   couplings: Coupling[];
   /** By group: how far the dynamics would take a state from its guess, by the running sum of its defects. */
   drifts: number[];
+  bounds: readonly number[];
+  terms: readonly number[];
 }
 
-function dynamicsOf({ records, start }: StagedProgram, map: ScaleMap): Dynamics {
+function dynamicsOf(program: StagedProgram, map: ScaleMap, bounds: readonly number[]): Dynamics {
+  const { records, start } = program;
+  const terms = termsOf(program, map, spansOf(program, map));
   const drifts = map.groups.map(() => 0);
   const sums = [...drifts];
   const gains = records.kinds.map(({ jacobian }) => new Float64Array(jacobian.length));
@@ -54,18 +75,27 @@ function dynamicsOf({ records, start }: StagedProgram, map: ScaleMap): Dynamics 
     const { unknowns, next } = map.kinds[kind];
     return jacobian.map(({ row, column }, i) => ({ from: unknowns[column], to: next[row], gain: gains[kind][i] }));
   });
-  return { couplings: couplings.filter(({ from, to, gain }) => to !== undefined && from !== to && gain > 0), drifts };
+  return {
+    couplings: couplings.filter(({ from, to, gain }) => to !== undefined && from !== to && gain > 0),
+    drifts: drifts.map((drift, group) => (drift > NEGLIGIBLE_SHARE * program.stageCount * terms[group] ? drift : 0)),
+    bounds,
+    terms,
+  };
 }
 
 /**
  * The groups whose sizes come only from pinned values that say nothing, such as a measured rate of almost zero: those
  * that are driven far beyond their size, and those that are all far too small to cancel the drift of what they drive.
  */
-function accidents({ groups }: ScaleMap, { couplings, drifts }: Dynamics, scales: readonly number[]): Set<number> {
+function accidents(
+  { groups }: ScaleMap,
+  { couplings, drifts, bounds }: Dynamics,
+  scales: readonly number[],
+): Set<number> {
   const found = new Set<number>();
   const isPowerless = drifts.map(() => true);
   for (const { from, to, gain } of couplings) {
-    const reach = Math.max(scales[from], groups[from].isControl ? groups[from].bound : 0);
+    const reach = Math.max(scales[from], groups[from].isControl ? bounds[from] : 0);
     if (gain * scales[from] >= ACCIDENTAL_SHARE * drifts[to]) isPowerless[to] = false;
     if (scales[to] < ACCIDENTAL_SHARE * gain * reach) found.add(to);
   }
@@ -80,9 +110,14 @@ const ofSameUnit = (map: ScaleMap, scales: readonly number[], group: number): nu
   map.groups[group].hasUnit ? ofSiblings(map, scales, group) : 0;
 
 /** A state that starts near zero is not for that reason small. */
-function raised(map: ScaleMap, known: readonly number[], company: (group: number) => number): number[] {
+function raised(
+  map: ScaleMap,
+  bounds: readonly number[],
+  known: readonly number[],
+  company: (group: number) => number,
+): number[] {
   return known.map((scale, group) => {
-    const { bound, given } = map.groups[group];
+    const [{ given }, bound] = [map.groups[group], bounds[group]];
     const least = Math.min(SHARE_OF_COMPANY * company(group), bound || Infinity, LARGEST_RAISE * scale);
     return !given && least > LEAST_RAISE * scale ? least : scale;
   });
@@ -92,7 +127,7 @@ function raised(map: ScaleMap, known: readonly number[], company: (group: number
  * A quantity with no size of its own is as large as it must be to move another by that one's size, or as the others
  * drive it; failing that, it takes a hint from its bounds or its siblings, or is 1.
  */
-function completed(map: ScaleMap, { couplings, drifts }: Dynamics, known: readonly number[]): number[] {
+function completed(map: ScaleMap, { couplings, drifts, bounds }: Dynamics, known: readonly number[]): number[] {
   const { groups } = map;
   let scales = known;
   const estimates: ((group: number) => number)[] = [
@@ -107,13 +142,13 @@ function completed(map: ScaleMap, { couplings, drifts }: Dynamics, known: readon
         (most, { from, to, gain }) => (to === group ? Math.max(most, gain * scales[from]) : most),
         drifts[group],
       ),
-    (group) => (groups[group].bound <= FARTHEST_TELLING_BOUND ? groups[group].bound : 0),
+    (group) => (bounds[group] <= FARTHEST_TELLING_BOUND ? bounds[group] : 0),
     (group) => ofSiblings(map, scales, group),
   ];
   const fill = (estimate: (group: number) => number): boolean => {
     const before = scales;
     scales = before.map((scale, group) => {
-      const [size, { bound, isControl }] = [scale ? 0 : estimate(group), groups[group]];
+      const [size, bound, { isControl }] = [scale ? 0 : estimate(group), bounds[group], groups[group]];
       if (!(size > 0 && size < Infinity)) return scale;
       if (bound && bound <= (isControl ? FARTHEST_TELLING_BOUND ** 2 : FARTHEST_TELLING_BOUND) * size) return bound;
       // Along a chain of entries that drive each other, estimates would grow or shrink geometrically.
@@ -127,17 +162,17 @@ function completed(map: ScaleMap, { couplings, drifts }: Dynamics, known: readon
 }
 
 /** Corrects and completes the scales from the guess, by the linearization in the records. */
-export function inferredScales(program: StagedProgram, map: ScaleMap, fromGuess: readonly number[]): number[] {
-  const dynamics = dynamicsOf(program, map);
-  const withDrift = raised(map, fromGuess, (group) => dynamics.drifts[group]);
-  const known = raised(map, withDrift, (group) => ofSameUnit(map, withDrift, group));
-  const first = completed(map, dynamics, known);
-  const discarded = accidents(map, dynamics, first);
-  if (!discarded.size) return first;
-  const second = completed(
-    map,
-    dynamics,
-    known.map((scale, group) => (discarded.has(group) ? 0 : scale)),
+export function inferredScales(program: StagedProgram, map: ScaleMap, { sizes, bounds }: Guessed): number[] {
+  const dynamics = dynamicsOf(program, map, bounds);
+  const withDrift = raised(map, bounds, sizes, (group) => dynamics.drifts[group]);
+  const known = raised(map, bounds, withDrift, (group) => ofSameUnit(map, withDrift, group));
+  let scales = completed(map, dynamics, known);
+  const discarded = accidents(map, dynamics, scales);
+  if (discarded.size) {
+    const trusted = known.map((scale, group) => (discarded.has(group) ? 0 : scale));
+    scales = completed(map, dynamics, trusted).map((scale, group) => Math.max(scale, known[group]));
+  }
+  return scales.map(
+    (scale, group) => map.groups[group].given ?? Math.max(scale, roundingShare() * dynamics.terms[group], LEAST_SCALE),
   );
-  return second.map((scale, group) => Math.max(scale, known[group]));
 }

@@ -6,11 +6,13 @@ import { MethodLoop } from "./method-loop.ts";
 import type { Beginning, Run, Status } from "./run.ts";
 import { mayBeSaddle, negativeCurvature, undampedLeap } from "./saddle.ts";
 import { FRESH_BARRIER, recenter, type Subproblem, unblocked } from "./subproblem.ts";
+import { ValleyWatch } from "./valley-watch.ts";
 
 export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
   protected search: CurvedSearch;
   /** Whether the multipliers are still placeholders, which say nothing about how well the subproblem is solved. */
   protected isFresh: boolean;
+  private readonly valley = new ValleyWatch();
 
   constructor(
     run: Run,
@@ -32,6 +34,7 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
     const { run, search } = this;
     const moved = search.move(this.now, step, run.error(this.now));
     this.now = moved ?? this.now;
+    this.valley.note(search, run.error(this.now));
     if (!moved && run.program.isLate) return "time-limit";
     return !moved || this.watch.isJammed(moved, search.length, search.damping.value) ? this.recover() : undefined;
   }
@@ -51,6 +54,12 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
 
   protected visit(): Status | undefined {
     const { search } = this;
+    const { room } = this.run;
+    if (room.isOpen && room.width !== this.subproblem.barrier) {
+      room.resize(this.subproblem.barrier);
+      search.forget();
+      this.linearize();
+    }
     return this.run.visit(this.now, {
       stage: "optimizing",
       barrier: this.subproblem.barrier,
@@ -90,8 +99,17 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
     return undefined;
   }
 
+  protected override makeRoom(): boolean {
+    const { room } = this.run;
+    if (room.wasOpened || this.run.dualScale(this.now) === 1) return false;
+    room.open(Math.max(this.subproblem.barrier, FRESH_BARRIER));
+    return true;
+  }
+
   protected restart(): void {
-    this.subproblem.restart(Math.max(this.subproblem.barrier, FRESH_BARRIER));
+    const barrier = Math.max(this.subproblem.barrier, FRESH_BARRIER);
+    if (this.run.room.wasOpened) this.run.room.open(barrier);
+    this.subproblem.restart(barrier);
     this.search = this.newSearch();
     this.isFresh = true;
   }

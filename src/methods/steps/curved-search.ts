@@ -15,6 +15,9 @@ const SHORTEST_SHARE = 1e-10;
 const FIRST_BOX = 1;
 const SMALLEST_BOX = 1e-6;
 const LARGEST_BOX = 10;
+/** A step on trust stays within this box, and may raise the merit by all but an absurd amount. */
+const TRUSTED_BOX = 0.3;
+const TRUSTED_RISE = 1e9;
 /** Shares of the predicted decrease: enough to accept, to need no bend, and to enlarge the box. */
 const ACCEPTABLE = 1e-4;
 const FAIR = 0.1;
@@ -38,6 +41,9 @@ export class CurvedSearch {
   length: number = 0;
   /** How many steps in a row the bounds have cut short. */
   blocked: number = 0;
+  /** Whether the merit cut the last step short, and how many more steps are taken whatever it says. */
+  wasCut: boolean = false;
+  trusted: number = 0;
   private box: number = FIRST_BOX;
   private readonly recent: RecentPoints = new RecentPoints(MEMORY);
 
@@ -49,6 +55,12 @@ export class CurvedSearch {
   /** Whether the last step was nearly a full, undamped Newton step, after which convergence is fast. */
   get wasNewton(): boolean {
     return this.length === 0 || (this.length > 0.5 && this.damping.value < 1e-3);
+  }
+
+  trust(steps: number): void {
+    this.trusted = steps;
+    this.damping.floor = 0;
+    this.box = TRUSTED_BOX;
   }
 
   /** The next point is compared with no earlier one. */
@@ -66,8 +78,8 @@ export class CurvedSearch {
     if (this.damping.isHopeless) return undefined;
     this.recent.add(now);
     const here = merit.at(now);
-    const noise = NOISE * Math.max(1, Math.abs(here));
-    const reference = this.recent.worst(merit) + noise;
+    const noise = NOISE * Math.max(1, Math.abs(here)) + Number.EPSILON * now.meritTerms;
+    const reference = this.recent.worst(merit) + noise + (this.trusted > 0 ? TRUSTED_RISE : 0);
     const kept = Math.min(0.01, Math.max(merit.barrier, error));
     const room = reach(step.gapUse, 1 - kept);
     const mayLeap = this.damping.value === 0 && room * step.stepSize > LEAP;
@@ -133,6 +145,11 @@ export class CurvedSearch {
     const reachedBox = size >= 0.999 * this.box;
     this.length = length;
     this.blocked = !wasCut && !reachedBox && length < 0.3 ? this.blocked + 1 : 0;
+    this.wasCut = wasCut;
+    if (this.trusted > 0) {
+      this.trusted--;
+      return;
+    }
     if (wasCut) this.box = Math.max(2 * size, SMALLEST_BOX);
     else if (reachedBox && quality > GOOD) this.box = Math.min(2 * this.box, LARGEST_BOX);
     if ((wasCut || reachedBox) && length < HEAVY_CUT) this.damping.raiseFloor();

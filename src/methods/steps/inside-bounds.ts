@@ -4,6 +4,9 @@ import type { StagedProgram } from "../../processors/program.ts";
 /** A bound that is switched off sits this far away, where no formula notices it. */
 export const FAR_LIMIT = 1e40;
 
+/** As a share of the limit: any nearer, and the gap would be lost in rounding. */
+export const NEAREST_TO_LIMIT = 2e-15;
+
 /** Moves each unknown, or each slack, at least `margin` of its scale (or of the room between its bounds) inside. */
 export function pushInside(program: StagedProgram, what: "unknowns" | "slacks", margin: number): void {
   const { records } = program;
@@ -18,7 +21,8 @@ export function pushInside(program: StagedProgram, what: "unknowns" | "slacks", 
         records.get(stage, "rowWeights", slackOf.indexOf(variable - sizes.unknowns));
       const room =
         bounds[i + sign]?.variable === variable ? Math.abs(records.get(stage, "limits", i + sign) - limit) : Infinity;
-      const nearest = limit + sign * margin * Math.min(Math.max(1 / weight, Math.abs(limit)), room);
+      const nearest =
+        limit + sign * margin * Math.min(Math.max(1 / weight, (NEAREST_TO_LIMIT / margin) * Math.abs(limit)), room);
       if (sign * (records.get(stage, "point", variable) - nearest) < 0) records.set(stage, "point", variable, nearest);
     });
   }

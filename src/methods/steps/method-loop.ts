@@ -1,18 +1,27 @@
 /** The outline of every method: the endings, the scales, saddle points and recovery, around steps of its own. */
+
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { Rest } from "../scaling/rescaling.ts";
+import { ObjectiveAccuracy } from "./objective-accuracy.ts";
 import { ProgressWatch } from "./progress-watch.ts";
+import { dropRepeatedEnds } from "./repeated-ends.ts";
 import { Restoration } from "./restoration.ts";
 import { type Beginning, isFinitePoint, type Run, type Status } from "./run.ts";
 
 /** New starts from a feasible point at which no step helps. */
 const MOST_RESTARTS = 2;
+/** The multipliers' size, as the dual error's scale, from which the constraints may be degenerate. */
+const FIRST_STRAIN = 100;
+/** Room at the bounds can help only a point that is this near to feasible. */
+const SQUEEZED = 1e-4;
 
 export abstract class MethodLoop {
   protected readonly watch: ProgressWatch;
   protected now!: Totals;
   protected readonly restoration: Restoration;
+  private readonly accuracy: ObjectiveAccuracy;
   private restarts = 0;
+  private strain = FIRST_STRAIN;
 
   constructor(
     protected readonly run: Run,
@@ -20,17 +29,18 @@ export abstract class MethodLoop {
   ) {
     this.restoration = new Restoration(run);
     this.watch = new ProgressWatch(run);
+    this.accuracy = new ObjectiveAccuracy(run);
   }
 
   solve(): Status {
     const { run } = this;
     if (!isFinitePoint(this.linearize())) return "evaluation-error";
     for (let ending: Status | undefined; ; ) {
-      while (this.keepScales(this.rest) && this.rest === "ended");
+      const isStationary = this.meetsTolerance();
       const limit = this.visit();
-      if (run.error(this.now) <= run.limits.tolerance) ending = this.leaveSaddle(limit);
+      if (isStationary) ending = this.leaveSaddle(limit);
       else if (run.rescaling.hasRunAway(this.now)) ending = "unbounded";
-      else ending = limit ?? this.iterate();
+      else ending = limit ?? (this.isStrained && this.relieve() ? undefined : this.iterate());
       if (ending) return ending;
     }
   }
@@ -68,13 +78,40 @@ export abstract class MethodLoop {
     if (run.program.isLate) return "time-limit";
     if (run.rescaling.hasRunAway(this.now, true)) return "unbounded";
     this.keepScales("ended");
+    if (this.relieve()) return undefined;
+    if (run.room.close()) this.linearize();
     const isFeasible = this.now.violation <= run.limits.tolerance;
     if (isFeasible && this.restarts++ >= MOST_RESTARTS) return "stalled";
     const ending = isFeasible ? undefined : this.restoreFeasibility();
-    if (ending) return ending;
+    return ending ?? (this.beginAgain() ? undefined : "stalled");
+  }
+
+  /** Gives the bounds room, if the method needs any. True if it did. */
+  protected makeRoom(): boolean {
+    return false;
+  }
+
+  private beginAgain(): boolean {
     this.restart();
     this.watch.forget();
-    return isFinitePoint(this.linearize()) ? undefined : "stalled";
+    return isFinitePoint(this.linearize());
+  }
+
+  /** Multipliers that soar show that the constraints are degenerate, or in conflict. Once for each tenfold. */
+  private get isStrained(): boolean {
+    const strain = this.run.dualScale(this.now);
+    if (strain < this.strain) return false;
+    this.strain = 10 * strain;
+    return true;
+  }
+
+  /** Removes a cause of degeneracy, and begins again. False if there is none to remove. */
+  private relieve(): boolean {
+    const { run, beginning } = this;
+    if (beginning.settlesForMiss) return false;
+    const drops = !beginning.keepsEnds && dropRepeatedEnds(run.program, run.scaling, run.limits.tolerance);
+    if (drops) this.strain = FIRST_STRAIN;
+    return (drops || (this.now.violation <= SQUEEZED && this.makeRoom())) && this.beginAgain();
   }
 
   private get rest(): Rest {
@@ -82,8 +119,23 @@ export abstract class MethodLoop {
     return this.isSettled ? "settled" : "moving";
   }
 
+  /** Fits the scales to the point. True if it meets the tolerance by them, and the objective's accuracy agrees. */
+  private meetsTolerance(): boolean {
+    for (;;) {
+      while (this.keepScales(this.rest) && this.rest === "ended");
+      if (this.rest !== "ended") return false;
+      const size = this.beginning.settlesForMiss ? undefined : this.accuracy.doubt(this.now);
+      if (size === undefined) return true;
+      if (!this.follow(this.run.rescaling.sharpen(this.now, size))) return false;
+    }
+  }
+
   private keepScales(rest: Rest): boolean {
-    const factor = this.beginning.settlesForMiss ? undefined : this.run.rescaling.adapt(this.now, rest);
+    return !this.beginning.settlesForMiss && this.follow(this.run.rescaling.adapt(this.now, rest));
+  }
+
+  /** After what may have been a change of scale. True if it was one. */
+  private follow(factor: number | undefined): boolean {
     if (!factor) return false;
     this.rescaled(factor);
     this.watch.forget();

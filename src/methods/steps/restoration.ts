@@ -17,6 +17,9 @@ const FLATTENING = { damping: 10, steps: 3, leastBarrier: 1e-3 };
 /** The error within which a point that no step can improve still counts as a least violation. */
 const NEARLY_STATIONARY = 1e-4;
 
+/** After this many steps in a row on a merit that is not convex, it is followed down; and then not again for a while. */
+const BENT = { steps: 4, pause: 10 };
+
 const KEPT_FIELDS = ["point", "multipliers", "costates", "boundMultipliers"] as const;
 
 /** One descent of the violation, from one point. */
@@ -31,6 +34,8 @@ class Descent {
   private weighed = 0;
   private isStuck = false;
   private flatSteps = 0;
+  /** Steps in a row on a merit that was not convex. */
+  private raisedSteps = 0;
 
   constructor(
     private readonly run: Run,
@@ -58,6 +63,12 @@ class Descent {
       if (escaped) [this.now, merit.barrier] = [escaped, FLATTENING.leastBarrier];
       else if (isSolved) merit.barrier = Math.max(LAST_BARRIER, Math.min(0.2 * merit.barrier, merit.barrier ** 1.5));
       if (isSolved) this.weigh();
+      // On a plane of symmetry no step leaves the plane, and the curvature across it only damps the steps within.
+      if (this.raisedSteps >= BENT.steps) {
+        this.raisedSteps = -BENT.pause;
+        const down = negativeCurvature(run, this.now);
+        this.now = (down && search.escape(this.now, down)) ?? this.now;
+      }
       this.step();
       const limit = run.visit(this.now, {
         stage: "restoring",
@@ -131,6 +142,7 @@ class Descent {
       this.flatSteps = FLATTENING.steps;
       search.damping.wasRaised = false;
     }
+    this.raisedSteps = search.damping.value > search.damping.floor || this.raisedSteps < 0 ? this.raisedSteps + 1 : 0;
     program.set("curvatureWeight", this.flatSteps-- > 0 ? 0 : 1);
     const moved = step ? search.move(this.now, step, this.error) : undefined;
     run.iterations++;

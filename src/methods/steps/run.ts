@@ -1,8 +1,11 @@
 /** What every method shares in one solve: its limits, its counts, its log and its best point. */
+
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import { Rescaling } from "../scaling/rescaling.ts";
 import type { Scaling } from "../scaling/scaling.ts";
+import { BoundRoom } from "./bound-room.ts";
+import { pushInside } from "./inside-bounds.ts";
 import { dualScaleOf, errorOf } from "./optimality.ts";
 
 export { isFinitePoint } from "./optimality.ts";
@@ -13,6 +16,8 @@ export type Status =
 /** The figures of one iteration. All but the objective are scaled. */
 export interface Iteration {
   iteration: number;
+  /** Which try of the solve this is, such as "from the guess". */
+  attempt?: string;
   /** Whether the method is lowering the objective, or only the violation. */
   stage: "optimizing" | "restoring";
   objective: number;
@@ -30,6 +35,8 @@ export interface Limits {
   tolerance: number;
   maxIterations: number;
   timeLimitMs: number;
+  /** The run ends at this iteration, unless |c|₁ has been below `unless` by then. */
+  givesUp?: { at: number; unless: number };
   /** Returning `false` ends the solve, as the iteration limit would. */
   onIteration?: (iteration: Iteration) => unknown;
 }
@@ -43,6 +50,8 @@ export interface Beginning {
    * and if updating them then does not lower the violation, the solve ends "infeasible" at that nearest miss.
    */
   settlesForMiss?: boolean;
+  /** Whether even an end condition that repeats an invariant of the dynamics must be met. */
+  keepsEnds?: boolean;
 }
 
 /** A point this close to feasible is ranked by its objective; any other, by its violation. */
@@ -59,7 +68,9 @@ export class Run {
   /** How many equations and bounds there are. */
   readonly conditions: number;
   readonly rescaling: Rescaling;
+  readonly room: BoundRoom;
   private best = { violation: Infinity, objective: Infinity, isCurrent: false };
+  private leastViolation = Infinity;
   private lastLook: number;
 
   constructor(
@@ -68,6 +79,7 @@ export class Run {
     readonly limits: Limits,
     readonly began: number,
     public iterations = 0,
+    private readonly attempt?: string,
   ) {
     const { records, start, plan } = program;
     const countOf = (name: "multipliers" | "boundMultipliers"): number =>
@@ -75,7 +87,8 @@ export class Run {
     this.conditions = countOf("multipliers") + countOf("boundMultipliers");
     program.set("curvatureWeight", 1);
     program.deadline = began + limits.timeLimitMs;
-    this.rescaling = new Rescaling(program, scaling);
+    this.rescaling = new Rescaling(program, scaling, limits.tolerance);
+    this.room = new BoundRoom(program, scaling);
     this.lastLook = performance.now();
   }
 
@@ -84,20 +97,21 @@ export class Run {
   }
 
   error(now: Totals): number {
-    return errorOf(now, this.dualScale(now));
+    return Math.max(errorOf(now, this.dualScale(now)), this.room.width);
   }
 
   /** Logs the point and ranks it. Returns the limit that ends the solve there, if any. */
   visit(now: Totals, figures: Pick<Iteration, "stage" | "barrier" | "damping" | "stepLength">): Status | undefined {
     const { limits, best } = this;
     const time = performance.now();
-    const violation = Math.max(now.violation, NEARLY_FEASIBLE);
+    const violation = Math.max(now.violation, this.room.width, NEARLY_FEASIBLE);
     best.isCurrent = violation < best.violation || (violation === best.violation && now.objective <= best.objective);
     if (best.isCurrent) [best.violation, best.objective] = [violation, now.objective];
     this.program.set("remember", Number(best.isCurrent));
     this.barrier = figures.barrier;
     const verdict = limits.onIteration?.({
       iteration: this.iterations,
+      attempt: this.attempt,
       objective: now.objective,
       violation: now.violation,
       error: this.error(now),
@@ -110,7 +124,10 @@ export class Run {
     this.first ??= now;
     this.last = now;
     this.wasStopped = verdict === false;
-    if (this.wasStopped || this.iterations >= limits.maxIterations) return "iteration-limit";
+    this.leastViolation = Math.min(this.leastViolation, now.violationSum);
+    const givesUp =
+      limits.givesUp && this.iterations >= limits.givesUp.at && this.leastViolation > limits.givesUp.unless;
+    if (this.wasStopped || givesUp || this.iterations >= limits.maxIterations) return "iteration-limit";
     return nextEnd - this.began > limits.timeLimitMs ? "time-limit" : undefined;
   }
 
@@ -118,6 +135,8 @@ export class Run {
   returnToBest(): Totals {
     const { records } = this.program;
     if (!this.best.isCurrent && this.best.violation < Infinity) records.write("point", records.read("best"));
+    this.room.close();
+    if (this.room.wasOpened) for (const what of ["unknowns", "slacks"] as const) pushInside(this.program, what, 1e-14);
     return this.program.linearize();
   }
 }

@@ -15,10 +15,10 @@ import {
   wrongValue,
 } from "../../model/fields.ts";
 import { checkLimit } from "../../model/limits.ts";
+import { checkSeed } from "../../model/random.ts";
 import type { Model } from "../../model/types.ts";
 import { checkedFlight, isFlight } from "../flight/declare.ts";
 import { type Candidates, firstStatesOf, fixedParametersOf, variableNamed } from "../flight/find-variables.ts";
-import { checkSeed } from "../flight/random.ts";
 import type { Flight } from "../flight/types.ts";
 import { checkedDispersion, examplesOf, MOST_RUNS } from "./dispersions.ts";
 import {

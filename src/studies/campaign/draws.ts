@@ -1,8 +1,8 @@
 /** The inputs of a run, from the seed and its index alone. */
 
+import { Random } from "../../model/random.ts";
 import type { Value } from "../../solution/types.ts";
 import { entryOf } from "../flight/find-variables.ts";
-import { Random } from "../flight/random.ts";
 import type { Dispersion } from "./dispersions.ts";
 import type { Description, Input } from "./types.ts";
 

@@ -1,6 +1,7 @@
 /** The loop of one flight: measure, update, steer, integrate. */
 import type { Guide } from "../../guidance/types.ts";
 import { ModelError } from "../../model/error.ts";
+import { Random } from "../../model/random.ts";
 import type { Named } from "../../solution/replay/flat-phase.ts";
 import type { Flown } from "../../solution/replay/flown.ts";
 import { flownOf } from "../../solution/solution.ts";
@@ -9,7 +10,6 @@ import type { CheckedFlight } from "./declare.ts";
 import { Disturbances } from "./disturbances.ts";
 import { entryOf } from "./find-variables.ts";
 import { FlightLog } from "./log.ts";
-import { Random } from "./random.ts";
 import { Judge } from "./scoring.ts";
 import type { UpdateRecord } from "./types.ts";
 import { Vehicle } from "./vehicle.ts";

@@ -7,9 +7,9 @@ import { checkedProblem, isModel, notAModel } from "../../model/check-model.ts";
 import type { CheckedProblem, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { checkFields, checkOptionalText, entriesOf, isList, isRecord, member, wrongValue } from "../../model/fields.ts";
+import { checkSeed } from "../../model/random.ts";
 import type { Model } from "../../model/types.ts";
 import { checkOverrides, firstStatesOf, fixedParametersOf, statesOf, variableNamed } from "./find-variables.ts";
-import { checkSeed } from "./random.ts";
 import type { Flight, FlightSpec, FlyOptions, FlyOptionsFor } from "./types.ts";
 
 /** Registered, since a file may load another copy of the package than the one that flies it. */

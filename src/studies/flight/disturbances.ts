@@ -1,9 +1,9 @@
 /** The random processes that push the truth. They depend on the seed and the time alone, not on the updates. */
 import { ModelError } from "../../model/error.ts";
 import { member } from "../../model/fields.ts";
+import { Random } from "../../model/random.ts";
 import type { Value } from "../../solution/types.ts";
 import { entryOf } from "./find-variables.ts";
-import { Random } from "./random.ts";
 import type { Disturbance } from "./types.ts";
 
 /** A process is sampled this often in a correlation time, and held in between. */

@@ -1,7 +1,7 @@
 /** What a coordinator and its workers put in Redis. spec/campaign-format.md describes it. */
 
 import { isRecord } from "../../../model/fields.ts";
-import { isSeed } from "../../flight/random.ts";
+import { isSeed } from "../../../model/random.ts";
 import { isTimeout } from "../declare.ts";
 import { MOST_RUNS } from "../dispersions.ts";
 import type { Description, Task } from "../types.ts";

@@ -1,5 +1,5 @@
 /** Seeded random numbers. spec/campaign-format.md fixes the algorithm, since stored results depend on it. */
-import { wrongValue } from "../../model/fields.ts";
+import { wrongValue } from "./fields.ts";
 
 export const isSeed = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 

@@ -1,0 +1,144 @@
+/**
+ * Finds the end conditions that repeat an invariant of the dynamics, such as the fourth entry of a unit quaternion.
+ * The controls have next to no hold on some combination of them, so the integrator's drift alone makes them conflict.
+ */
+import type { StagedProgram } from "../../processors/program.ts";
+import type { Scales, Scaling } from "../scaling/scaling.ts";
+
+/** An equality at the first or the last node of a phase. */
+export interface EndRow {
+  stage: number;
+  kind: number;
+  row: number;
+}
+
+export interface RepeatedEnd {
+  end: EndRow;
+  /** The weights with which all the end rows add up to the invariant; 1 for this one. */
+  combination: number[];
+  /** The most that the combination changes if the unknowns move by their scales, and if the states do. */
+  hold: number;
+  size: number;
+}
+
+/** A combination is repeated if the controls' hold on it is below this share of its size. Defects add to the hold. */
+const FAINT_HOLD = 0.2;
+/** The work grows with the square of their number. */
+const MOST_END_ROWS = 200;
+
+export const hasDroppedRows = ({ rows }: Scales): boolean => rows.some((own) => own.includes(Infinity));
+
+/** Those that are switched off are included. */
+export function endRowsOf({ records, start }: StagedProgram, { map }: Scaling): EndRow[] {
+  const ends: EndRow[] = [];
+  for (let stage = start.stage; stage < records.stageCount; stage++) {
+    const kind = records.kindOf[stage];
+    for (const row of map.kinds[kind].endRows) ends.push({ stage, kind, row });
+  }
+  return ends;
+}
+
+/**
+ * Carries combinations of the end rows back through the dynamics. At each stage, `visit` gets their gradients by the
+ * next state and by the stage's unknowns, in the model's units.
+ */
+export function sweepBack(
+  { records, start }: StagedProgram,
+  ends: readonly EndRow[],
+  combinations: readonly (readonly number[])[],
+  visit: (stage: number, byNext: readonly Float64Array[], byUnknowns: readonly Float64Array[]) => void,
+): void {
+  let byNext = combinations.map(() => new Float64Array(0));
+  for (let stage = records.stageCount - 1; stage >= start.stage; stage--) {
+    const { next, unknowns, rows: rowCount } = records.kind(stage).sizes;
+    const { rows, columns, values } = records.matrix(stage, "jacobian");
+    const byUnknowns = combinations.map((combination, c) => {
+      const [byEquations, gradient] = [new Float64Array(next + rowCount), new Float64Array(unknowns)];
+      byEquations.set(byNext[c].subarray(0, next));
+      for (const [e, end] of ends.entries()) if (end.stage === stage) byEquations[next + end.row] = combination[e];
+      for (let i = 0; i < values.length; i++) gradient[columns[i]] += byEquations[rows[i]] * values[i];
+      return gradient;
+    });
+    visit(stage, byNext, byUnknowns);
+    byNext = byUnknowns;
+  }
+}
+
+/** G = Σ ggᵀ over the scaled gradients by the free unknowns, and each row's mean square gradient by the states. */
+function gramian(program: StagedProgram, { map, scales }: Scaling, ends: readonly EndRow[]) {
+  const { records, start, stageCount } = program;
+  const G = ends.map(() => ends.map(() => 0));
+  const squares = ends.map(() => 0);
+  const isFree = new Set(Array.from({ length: start.freeCount }, (_, i) => start.free(i)));
+  const alone = ends.map((_, r) => ends.map((_, s) => Number(r === s)));
+  sweepBack(program, ends, alone, (stage, _, gradients) => {
+    map.kinds[records.kindOf[stage]].unknowns.forEach((group, j) => {
+      const scaled = gradients.map((gradient) => gradient[j] * scales.groups[group]);
+      const isDecided = j >= records.kind(stage).sizes.states || (stage === start.stage && isFree.has(j));
+      scaled.forEach((entry, r) => {
+        if (!isDecided) squares[r] += (entry * entry) / stageCount;
+        else if (entry) for (let s = 0; s < ends.length; s++) G[r][s] += stageCount * entry * scaled[s];
+      });
+    });
+  });
+  return { G, sizes: squares.map(Math.sqrt) };
+}
+
+/** By elimination on the Gramian, the best held row first. Those that are switched off wait until last. */
+export function repeatedEnds(program: StagedProgram, scaling: Scaling, ends: readonly EndRow[]): RepeatedEnd[] {
+  if (ends.length > MOST_END_ROWS) return [];
+  const { G, sizes } = gramian(program, scaling, ends);
+  const combinations = ends.map((_, r) => ends.map((_, s) => Number(r === s)));
+  const holdOf = (r: number): number => Math.sqrt(Math.max(0, G[r][r]));
+  const shareOf = (r: number): number =>
+    scaling.scales.rows[ends[r].kind][ends[r].row] === Infinity ? 0 : holdOf(r) / sizes[r] || 0;
+  const left = new Set(ends.keys());
+  while (left.size) {
+    const pivot = [...left].reduce((best, r) => (shareOf(r) > shareOf(best) ? r : best));
+    if (shareOf(pivot) <= FAINT_HOLD) break;
+    left.delete(pivot);
+    for (const r of left) {
+      const factor = G[r][pivot] / G[pivot][pivot];
+      for (let s = 0; s < ends.length; s++) {
+        G[r][s] -= factor * G[pivot][s];
+        combinations[r][s] -= factor * combinations[pivot][s];
+      }
+    }
+  }
+  return [...left].map((r) => ({ end: ends[r], combination: combinations[r], hold: holdOf(r), size: sizes[r] }));
+}
+
+/** Of its size. With a larger miss, the point is too far from any solution to tell an invariant by. */
+const LARGEST_MISS = 0.3;
+/** A miss is out of reach if the unknowns would have to move by more than this share of their scales to remove it. */
+const OUT_OF_REACH = 0.02;
+
+/**
+ * Switches off each repeated end that is missed by a little, and the same constraint along its phase. Whether that
+ * miss is the integrator's doing is for the caller to decide, at the solution. True if any was switched off.
+ */
+export function dropRepeatedEnds(program: StagedProgram, scaling: Scaling, tolerance: number): boolean {
+  const { records } = program;
+  const { map, scales } = scaling;
+  const ends = endRowsOf(program, scaling);
+  const repeated = repeatedEnds(program, scaling, ends).filter(({ end }) => scales.rows[end.kind][end.row] < Infinity);
+  if (!repeated.length) return false;
+  // What each would be missed by if the defects and the other rows were removed.
+  const residuals = ends.map(({ stage, row }) => records.get(stage, "residuals", records.kind(stage).sizes.next + row));
+  const combinations = repeated.map(({ combination }) => combination);
+  const misses = combinations.map((weights) => weights.reduce((sum, weight, e) => sum + weight * residuals[e], 0));
+  sweepBack(program, ends, combinations, (stage, byNext) => {
+    for (let i = 0; i < records.kind(stage).sizes.next; i++)
+      for (let c = 0; c < misses.length; c++) misses[c] += byNext[c][i] * records.get(stage, "residuals", i);
+  });
+  const dropped = repeated.filter(({ hold, size }, c) => {
+    const miss = Math.abs(misses[c]);
+    return miss > Math.max(OUT_OF_REACH * hold, 0.01 * tolerance * size) && miss < LARGEST_MISS * size;
+  });
+  const names = new Set(dropped.map(({ end }) => map.kinds[end.kind].rowNames[end.row]));
+  const rows = scales.rows.map((own, kind) =>
+    own.map((scale, row) => (names.has(map.kinds[kind].rowNames[row]) ? Infinity : scale)),
+  );
+  scaling.use({ ...scales, rows });
+  return dropped.length > 0;
+}
