@@ -10,33 +10,40 @@ import { rootOf } from "../../solution/replay/roots.ts";
 /** A guess such as 0 may lie where the equations are singular, so points beside it are tried too: in shares of its size. */
 const NUDGES = [0.1, -0.1, 1, -1];
 
+/** An algebraic that is zero by symmetry comes out as rounding, at most this share of its equations' terms. */
+const NEGLIGIBLE = 1e-12;
+
 /** For a kind of stage: the places of its algebraics, and their root from a start, given the values of all its inputs. */
 function rootFinder({ graph, data }: Transcription, { columns, rows, functions }: StageKind) {
   const places = columns.flatMap(({ role }, j) => (role === "algebraic" ? j : []));
   const equations = rows.flatMap(({ role, node }) => (role === "equation" ? node : []));
-  const slopes = new Derivatives(
-    graph,
-    equations,
-    places.map((j) => columns[j].node),
-  ).jacobian();
-  const inputs = [...columns.map(({ node }) => node), ...functions.stageData, ...data];
+  const unknowns = columns.map(({ node }) => node);
+  const slopes = new Derivatives(graph, equations, unknowns).jacobian();
+  const inputs = [...unknowns, ...functions.stageData, ...data];
   const [residualsAt, slopesAt] = [equations, nodesOf(slopes)].map((roots) => interpreter(roots, inputs));
   const find = (values: number[], start: readonly number[]): number[] => {
     const placed = (z: readonly number[]): number[] => {
       for (const [i, j] of places.entries()) values[j] = z[i];
       return values;
     };
-    const matrixAt = (z: readonly number[]): number[][] => {
-      const matrix = places.map(() => places.map(() => 0));
+    const byColumns = (z: readonly number[]): number[][] => {
+      const matrix = unknowns.map(() => equations.map(() => 0));
       for (const [i, value] of slopesAt(placed(z)).entries()) matrix[slopes[i].column][slopes[i].row] = value;
       return matrix;
     };
-    return rootOf(
+    const ofAlgebraics = (matrix: number[][]): number[][] => places.map((j) => matrix[j]);
+    const scales = start.map((value) => Math.abs(value) || 1);
+    const root = rootOf(
       (z) => residualsAt(placed(z)),
       start,
-      start.map((value) => Math.abs(value) || 1),
-      matrixAt,
+      scales,
+      (z) => ofAlgebraics(byColumns(z)),
     );
+    const terms = byColumns(root).map((column, j) => column.map((slope) => Math.abs(slope * values[j])));
+    const sums = equations.map((_, row) => terms.reduce((sum, column) => sum + column[row], 0));
+    const isRounding = (own: number[]): boolean =>
+      own.some(Boolean) && own.every((term, row) => term <= NEGLIGIBLE * sums[row]);
+    return ofAlgebraics(terms).map((own, i) => (isRounding(own) ? 0 : root[i]));
   };
   return { places, find };
 }

@@ -12,8 +12,9 @@ import type { Entry, Variable } from "../../model/checked.ts";
 import { startTimes } from "../../model/phase-tree.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import type { Conditions } from "../conditions.ts";
+import { settleAlgebraics } from "./algebraic-roots.ts";
 import { relieveRows, withAuxiliaryScales } from "./auxiliaries.ts";
-import { calmExplosions } from "./repair.ts";
+import { calmExplosions, replaceUnsolved } from "./repair.ts";
 
 export const FIRST_BARRIER = 0.1;
 /** How far inside its bounds a guess is put, as a share of its scale. */
@@ -105,6 +106,7 @@ export function prepareColdStart(
   const { records } = program;
   const unitRows = records.kinds.map(({ sizes }) => new Array<number>(sizes.rows).fill(1));
   writeGuess(program, staging, conditions, variation);
+  settleAlgebraics(program, staging, conditions);
   let guess = records.read("point");
   const guessed = scalesFromGuess(program, scaling.map);
   const { origins } = guessed;
@@ -117,6 +119,7 @@ export function prepareColdStart(
   };
   for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) records.write(name, 0);
   let now = settle(known);
+  if (replaceUnsolved(program, staging)) [guess, now] = [records.read("point"), program.linearize()];
   if (!isFinitePoint(now)) return undefined;
   if (
     calmExplosions(

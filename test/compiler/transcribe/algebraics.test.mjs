@@ -60,6 +60,32 @@ test.each([2, -2])("the guess %i picks the root", async (guess) => {
   expectNear([solution.at(0.6).z, solution.at(0.6).x], [sign * 1.6, sign * 0.78], 1e-9);
 });
 
+test.each([
+  ["where the equations are singular", ({ z, u }) => ({ cube: z ** 3 - u }), 1, 1],
+  ["far up an exponential", ({ z, u }) => ({ diode: z - Math.exp(100 * (u - z)) }), 3, 1],
+])("an algebraic whose default guess lies %s finds its root", async (_, equations, guess, objective) => {
+  await expectOptimum(geared({ controls: { u: { guess } }, equations }), { ...EVEN, objective });
+});
+
+test.each([undefined, 1e-20])(
+  "an algebraic that is zero by symmetry does no harm, with the scale %o",
+  async (scale) => {
+    const algebraics = { z: {}, twin: {}, gap: { scale } };
+    const equations = ({ z, twin, gap, u, x }) => ({
+      gear: z + z ** 3 - u + gap,
+      twin: (twin * (1 + twin * twin) * (3 + x)) / 7 - (u * (3 + x)) / 7,
+      gap: 0.3 * (z - twin) - gap,
+    });
+    await expectOptimum(geared({ controls: { u: { guess: 0.7 } }, algebraics, equations }), EVEN);
+  },
+);
+
+test("a guess from which some stages run away is mended", async () => {
+  const states = { x: { initial: 0, final: 0, guess: 500 } };
+  const model = glide({ states, integrator: "radau", dynamics: ({ x, u }) => ({ x: x * x + u }) });
+  await expectOptimum(model, { objective: 0 });
+});
+
 test("at the last node an algebraic uses the last held control, and its constraints hold", async () => {
   // z = u·t, so each stage's control is limited at its start, but the last one's at its end.
   const model = geared({

@@ -75,6 +75,14 @@ export class Collocation {
     );
   }
 
+  /** The size of the terms of each residual, as far as they change with Y: |M|·|the variables at the points|. */
+  terms(points: readonly FlowPoint[]): Node[] {
+    const { graph } = this;
+    const sizes = this.variables.flatMap((_, j) => points.map(({ states }) => graph.abs(states[j])));
+    const gains = this.matrix(points).map((term) => ({ ...term, node: graph.abs(term.node) }));
+    return multiply(graph, gains, sizes, this.size);
+  }
+
   /** M = −∂(F − WZ)/∂Y */
   matrix(points: readonly FlowPoint[]): Term[] {
     const { graph, pointCount: count } = this;

@@ -20,8 +20,10 @@ import { solved } from "./factors.ts";
 const TOLERANCE = 1e-8;
 /** As shares of a variable's scale: a correction that is rounding, and one that is so if the one before was no larger. */
 const [ROUNDING, NOISE] = [1e-15, 1e-7];
-/** Whole steps halve the error of a square that starts far off, as a fast reaction's does. */
-const MOST = { whole: 30, damped: 60, halvings: 40 };
+/** A residual below this share of its terms is rounding, whatever the scales say. */
+const CANCELLED = 1e-14;
+/** Most steps need the first few. Further whole ones halve the error of a square that starts far off, as a fast reaction's does. */
+const MOST = { first: 6, further: 24, damped: 60, halvings: 40 };
 
 type FieldName = "start" | "step" | "held" | "weights" | "unknowns" | "residuals" | "base" | "direction" | Scalar;
 /** The first four are 1 or 0: the lane is of a live stage, has not converged, is still worth an iteration, or is searching. */
@@ -109,7 +111,10 @@ export class Newton {
     });
     const step = run((block) => this.step(block));
     const search = [run((block) => this.evaluate(block)), correct, run((block) => this.shorten(block))];
+    const whole = [this.factor, correct, step];
+    const excuse = run((block) => this.excuse(block));
     const damped = [
+      excuse,
       this.factor,
       correct,
       run((block) => this.remember(block)),
@@ -118,7 +123,8 @@ export class Newton {
     ];
     return [
       run((block) => this.begin(block, "live")),
-      whileAny("active", MOST.whole, [this.factor, correct, step]),
+      whileAny("active", MOST.first, whole),
+      control.when(any("active"), whileAny("active", MOST.further, [excuse, whole])),
       control.when(any("open"), [
         run((block) => this.begin(block, "open")),
         whileAny("active", MOST.damped, damped),
@@ -175,6 +181,24 @@ export class Newton {
     return weights.map((weight, j) => {
       const [first, change] = [start[j], g.sub(end[j], start[j])].map((value) => g.mul(weight, g.abs(value)));
       return g.add(g.mul(TOLERANCE, g.add(change, g.apply("smaller", first, 1))), g.mul(ROUNDING, g.add(first, 1)));
+    });
+  }
+
+  /** Ends the lanes whose residuals are rounding. A variable that is itself only rounding never settles by its own size. */
+  private excuse(block: Block): void {
+    const { graph: g, equations, fields } = this;
+    block.bind(equations.held, fields.held);
+    const points = this.points(block);
+    const terms = equations.terms(points);
+    const isDone = equations
+      .residuals(points, block.load(fields.unknowns))
+      .reduce(
+        (all, residual, i) => g.and(all, g.apply("le", g.sub(g.abs(residual), g.mul(CANCELLED, terms[i])), 0)),
+        g.and(this.is(block, "active"), g.less(g.sum(terms), Infinity)),
+      );
+    this.set(block, {
+      open: g.select(isDone, 0, block.scalar(fields.open)),
+      active: g.select(isDone, 0, block.scalar(fields.active)),
     });
   }
 
