@@ -47,3 +47,16 @@ export function branchesOf(phases: readonly CheckedPhase[]): number[][] {
   }
   return branches;
 }
+
+/** Each way from a root to a last phase, as indices. Those through earlier children come first. */
+export function pathsOf(phases: readonly CheckedPhase[]): number[][] {
+  const parents = parentsOf(phases);
+  const inner = new Set(parents);
+  return depthFirst(parents)
+    .filter((index) => !inner.has(index))
+    .map((last) => {
+      const path = [last];
+      for (const index of path) if (parents[index] >= 0) path.push(parents[index]);
+      return path.reverse();
+    });
+}

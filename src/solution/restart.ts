@@ -31,7 +31,8 @@ export function keysOf(kind: StageKind): Keys {
     );
     const slacks = rows.filter((_, row) => !kind.rows[row].equality);
     const next = kind.nextColumns.map(() => undefined);
-    const isOwn = (j: number): boolean => j >= columns.length || kind.columns[j].role === "auxiliary";
+    const isOwn = (j: number): boolean =>
+      j >= columns.length || ["auxiliary", "integral"].includes(kind.columns[j].role);
     const variables = [...columns, ...slacks];
     keys = {
       columns,

@@ -11,8 +11,9 @@ export const counted = (count: number, noun: string): string => `${count} ${noun
 export const listed = (items: readonly string[], separator = ", "): string =>
   items.length > 1 ? `${items.slice(0, -1).join(separator)} and ${items.at(-1)}` : items.join("");
 
-/** The clause, after its phase when there is one to name. */
+/** The clause, after its phase when there is one to name. A negative index is the whole problem. */
 export function inPhase(form: Transcription, index: number, clause: string, startsSentence = false): string {
+  if (index < 0) return startsSentence ? clause[0].toUpperCase() + clause.slice(1) : clause;
   const { phase } = form.phases[index];
   if (!phase || (form.phases.length === 1 && !phase.name)) return clause;
   return `${startsSentence ? "In" : "in"} ${phase.label}, ${clause}`;

@@ -192,6 +192,7 @@ function writeStored(engine: Engine, conditions: Conditions, stored: StoredSolut
       for (let j = 0; j < kind.functions.states.length; j++)
         records.set(stage - 1, "multipliers", j, records.get(stage, "costates", j));
   });
+  pinFirstStage(engine, conditions);
   pushInside(program, "unknowns", margin);
   pushInside(program, "slacks", margin);
   linkStages(program);

@@ -8,6 +8,7 @@ import { counted, inPhase, listed, ranges, shortNumber, withUnit } from "../../s
 import { type Conditions, limitsOf } from "../conditions.ts";
 import type { Engine } from "../engine.ts";
 import { nonFiniteSource } from "./non-finite.ts";
+import { NO_PHASE, phaseOfField, phaseOfNext, rowSubject } from "./subjects.ts";
 
 /** Misses and multipliers below this share of the largest are not worth a mention. */
 const NOTABLE_SHARE = 0.02;
@@ -144,17 +145,23 @@ function conflicts(engine: Engine): { misses: Finding[]; holds: Finding[] } {
       const miss = Math.abs(records.get(stage, "residuals", i));
       const subject = `the ${kind.place === "last" ? "handover" : "dynamics"} of ${label}`;
       misses.add(
-        { phase, subject, place: placeOf(kind, kind.place !== "last", "stage"), unit: variable?.unit },
+        {
+          phase: phaseOfNext(staging.form, kind),
+          subject,
+          place: placeOf(kind, kind.place !== "last", "stage"),
+          unit: variable?.unit,
+        },
         node,
         miss * nextWeights[i],
         miss,
       );
     });
-    rows.forEach(({ label, field, unit, role }, row) => {
+    rows.forEach(({ field, unit, role }, row) => {
       const isDropped = engine.scaling.scales.rows[records.kindOf[stage]][row] === Infinity;
       const weight = isDropped ? 1 : records.get(stage, "rowWeights", row);
       if (role === "kink" || role === "norm" || !weight) return;
-      const about = { phase, subject: label, place: placeOf(kind, field === "constraints"), unit };
+      const place = field === "rate" ? "stage" : placeOf(kind, field === "constraints");
+      const about = { phase: phaseOfField(kind, field), subject: rowSubject(rows[row]), place, unit };
       const force = Math.abs(records.get(stage, "multipliers", nextColumns.length + row)) / weight;
       largestMultiplier = Math.max(largestMultiplier, force);
       misses.add(about, node, missOf(engine, stage, row) * weight, missOf(engine, stage, row));
@@ -185,7 +192,7 @@ function infeasibility(engine: Engine): string {
   const isOnePhase = [...misses, ...holds].every(({ phase }) => phase === misses[0]?.phase);
   const limits = holds.map(
     (hold) =>
-      `${hold.subject}${whereOf(hold)}${isOnePhase ? "" : ` of ${engine.staging.form.phases[hold.phase].phase?.label}`}`,
+      `${hold.subject}${whereOf(hold)}${isOnePhase || hold.phase === NO_PHASE ? "" : ` of ${engine.staging.form.phases[hold.phase].phase?.label}`}`,
   );
   const cause = limits.length
     ? `It is held back by ${listed(limits, "; ")}.`

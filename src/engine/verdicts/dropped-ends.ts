@@ -6,6 +6,7 @@ import type { Snapshot } from "../../solution/snapshot.ts";
 import { flownAt } from "../../solution/solution.ts";
 import { inPhase, withUnit } from "../../solution/wording.ts";
 import type { Engine } from "../engine.ts";
+import { phaseOfField, rowSubject } from "./subjects.ts";
 
 /** The drift is worked out to first order, so a miss may be this many times as large. */
 const MARGIN = 2;
@@ -58,11 +59,12 @@ export function droppedEnds(engine: Engine, snapshot: Snapshot, tolerance: numbe
   });
   const found = dropped.map(({ end: { kind, row }, hold, size }, c) => {
     const miss = misses.get(scaling.map.kinds[kind].rowNames[row]) as number;
-    const { phase, rows } = staging.form.kinds[kind];
+    const { rows } = staging.form.kinds[kind];
+    const phase = phaseOfField(staging.form.kinds[kind], rows[row].field);
     const clause = inPhase(
       staging.form,
       phase,
-      `${rows[row].label} is missed by ${withUnit(miss, rows[row].unit)}`,
+      `${rowSubject(rows[row])} is missed by ${withUnit(miss, rows[row].unit)}`,
       true,
     );
     const [drift, unseen] = [drifts[c], tolerance * size];

@@ -3,10 +3,11 @@ import type { Node } from "../../compiler/graph/graph.ts";
 import { type Flow, flowSize } from "../../compiler/graph/stage.ts";
 import { interpreter } from "../../compiler/graph/walk.ts";
 import { externalCallsOf } from "../../compiler/transcribe/external-call.ts";
-import type { StageKind } from "../../compiler/transcribe/form.ts";
+import type { StageKind, Transcription } from "../../compiler/transcribe/form.ts";
 import { inPhase } from "../../solution/wording.ts";
 import type { Conditions } from "../conditions.ts";
 import type { Engine } from "../engine.ts";
+import { NO_PHASE, phaseOfField, phaseOfNext } from "./subjects.ts";
 
 /** A stage's functions on numbers, from the values of its unknowns and a fraction of the stage. */
 type Evaluator = (roots: readonly Node[]) => (unknowns: readonly number[], fraction?: number) => number[];
@@ -17,6 +18,8 @@ const firstBad = (values: ArrayLike<number>): number =>
 function badIncrement(states: StageKind["nextColumns"], increments: readonly number[]): string | undefined {
   const bad = firstBad(increments);
   if (bad < 0) return undefined;
+  if (states[bad]?.role === "integral" && bad < increments.length - 1)
+    return `${states[bad].label}.of gives ${increments[bad]}`;
   return bad < increments.length - 1
     ? `dynamics gives ${increments[bad]} for the rate of ${states[bad].label}`
     : `runningCost gives ${increments[bad]}`;
@@ -83,13 +86,21 @@ function equationNames(kind: StageKind): string[] {
   return [...kind.nextColumns.map(({ label }) => `${source} for ${label}`), ...rows];
 }
 
-function inValues(kind: StageKind, evaluate: Evaluator, unknowns: readonly number[]): string | undefined {
+/** A clause, and the phase that it is about. */
+function inValues(
+  form: Transcription,
+  kind: StageKind,
+  evaluate: Evaluator,
+  unknowns: readonly number[],
+): [string | undefined, number] {
   const { flow, next, rows } = kind.functions;
   const fromFlow = flow && (flow.implicit ? inImplicitFlow : inFlow)(kind, flow, evaluate, unknowns);
   const values = evaluate([...next, ...[...rows, ...kind.costs].map(({ node }) => node)])(unknowns);
   const names = [...equationNames(kind).slice(flowSize(kind.functions)), ...kind.costs.map(({ field }) => field)];
   const bad = firstBad(values);
-  return fromFlow ?? (bad < 0 ? undefined : `${names[bad]} gives ${values[bad]}`);
+  if (fromFlow || bad < 0) return [fromFlow, kind.phase];
+  const field = [...kind.rows, ...kind.costs][bad - next.length]?.field;
+  return [`${names[bad]} gives ${values[bad]}`, field ? phaseOfField(kind, field) : phaseOfNext(form, kind)];
 }
 
 function inDerivatives({ program: { records } }: Engine, kind: StageKind, stage: number): string | undefined {
@@ -130,13 +141,12 @@ export function nonFiniteSource(engine: Engine, { data }: Conditions): string {
       return (unknowns, fraction = 0) =>
         run([...unknowns, ...read(stage, "stageData", stageData.length), fraction, ...data]);
     };
-    const clause =
-      inValues(kind, evaluate, read(stage, "point", kind.columns.length)) ??
-      inSolving(engine, kind, stage) ??
-      inDerivatives(engine, kind, stage);
-    const place = !stageData.length ? "" : kind.place === "last" ? " at the last node" : ` in stage ${node}`;
+    const [ofValues, phase] = inValues(form, kind, evaluate, read(stage, "point", kind.columns.length));
+    const clause = ofValues ?? inSolving(engine, kind, stage) ?? inDerivatives(engine, kind, stage);
+    const place =
+      !stageData.length || phase === NO_PHASE ? "" : kind.place === "last" ? " at the last node" : ` in stage ${node}`;
     const failure = sites.find((site) => site.failure)?.failure;
-    source = clause && inPhase(form, kind.phase, clause + place + (failure ? ` (${failure})` : ""));
+    source = clause && inPhase(form, phase, clause + place + (failure ? ` (${failure})` : ""));
   }, program.start.stage);
   return source ?? "the objective or the constraints overflow";
 }
