@@ -28,7 +28,7 @@ export function writeScales(plan: Plan): void {
     for (let j = 0; j < kind.unknowns; j++) {
       const column = shape.columns[j];
       changetype<Lane>(kind.weights).setBoth(j, 1 / plan.scales[column.group]);
-      if (shape.origins) shape.origins.setBoth(j, column.incrementOf < 0 ? plan.origins[column.group] : 0);
+      shape.origins.setBoth(j, column.incrementOf < 0 ? plan.origins[column.group] : 0);
     }
     for (let j = 0; j < kind.next; j++) {
       const scale = plan.scales[shape.nextColumns[j].group];
@@ -41,7 +41,7 @@ export function writeScales(plan: Plan): void {
     const shape = stage.shape;
     const weights = stage.field(shape.rowWeights);
     for (let row = 0; row < shape.kind.rows; row++) {
-      const isOff = index === firstStage() && isSkipped(shape, row);
+      const isOff = shape.rows[row].isOff || (index === firstStage() && isSkipped(shape, row));
       weights[row] = isOff ? 0 : 1 / (plan.rowScales[shape.firstRow + row] * easeOf(shape.rows[row].priority));
       const equation = shape.kind.next + row;
       if (isOff) stage.field(shape.multipliers)[equation] = stage.field(shape.estimates)[equation] = 0;

@@ -60,7 +60,8 @@ export class Row {
   /** Its slack's place in a point, or −1. */
   slack: i32;
   priority: i32;
-  /** Whether nothing but pinned values enter it in the first stage. */
+  /** Whether nothing but pinned values enter it: wherever it is, and in the first stage. */
+  isOff: i32;
   firstSkipped: i32;
   laterSkipped: i32;
 }

@@ -1,11 +1,11 @@
 /** A model's generated code, and the memory and threads that run it on one set of grids. */
 
-import { buildKernels, type Kernels } from "../compiler/kernels/build.ts";
+import { type BuildOptions, buildKernels, type Kernels } from "../compiler/kernels/build.ts";
 import type { Column, Transcription } from "../compiler/transcribe/form.ts";
 import { type Grid, Staging } from "../compiler/transcribe/staging.ts";
 import { Approximation } from "../methods/hessians/approximation.ts";
 import { chooseHessian, type HessianName, usesSquares } from "../methods/hessians/choice.ts";
-import { standInFor } from "../methods/hessians/stand-in.ts";
+import { gaussNewtonFor, standInFor } from "../methods/hessians/stand-in.ts";
 import { Scaling } from "../methods/scaling/scaling.ts";
 import { ModelError } from "../model/error.ts";
 import { assign } from "../processors/assignment.ts";
@@ -30,20 +30,29 @@ export interface Code {
   hessian: HessianName;
 }
 
-export function generateCode(
-  form: Transcription,
-  options: { sharedMemory: boolean; partitioned: boolean; mostUnrolled?: number; hessian?: HessianName },
-): Code {
+type CodeOptions = Pick<BuildOptions, "sharedMemory" | "partitioned" | "mostUnrolled">;
+
+export function generateCode(form: Transcription, options: CodeOptions & { hessian?: HessianName }): Code {
   const hessian = chooseHessian(form, options.hessian);
   const standIns =
     hessian === "exact"
       ? undefined
       : form.kinds.map(({ functions }) => standInFor(form.graph, functions, usesSquares(hessian)));
+  return codeWith(form, { ...options, standIns }, hessian);
+}
+
+/** Its Hessian is Gauss–Newton's, but counts as exact, since the host has nothing to add to it. For guides. */
+export function generateGaussNewtonCode(form: Transcription, options: CodeOptions): Code {
+  const standIns = form.kinds.map(({ functions }) => gaussNewtonFor(form.graph, functions));
+  return codeWith(form, { ...options, standIns }, "exact");
+}
+
+function codeWith(form: Transcription, options: BuildOptions, hessian: HessianName): Code {
   const kernels = buildKernels(
     form.graph,
     form.kinds.map(({ functions }) => functions),
     form.data,
-    { ...options, standIns, derived: derivedLimits(form) },
+    { ...options, derived: derivedLimits(form) },
   );
   return { form, kernels, module: new WebAssembly.Module(kernels.bytes), isShared: options.sharedMemory, hessian };
 }

@@ -1,9 +1,10 @@
-/** `solver.guidance`: its options, the code that its guides share, and their rehearsal. */
+/** `solver.guidance`: its options, and the making of a guide. */
 
-import { Engine, generateCode } from "../engine/engine.ts";
-import { SOLVE_OPTIONS } from "../engine/options.ts";
+import type { Engine } from "../engine/engine.ts";
+import { type HessianOption, SOLVE_OPTIONS } from "../engine/options.ts";
 import { ModelError } from "../model/error.ts";
 import { checkChoice, wrongValue } from "../model/fields.ts";
+import { enginesFor } from "./engines.ts";
 import { CoreGuide } from "./guide.ts";
 import { rehearse } from "./rehearsal.ts";
 import type { GuidanceOptions } from "./types.ts";
@@ -18,18 +19,6 @@ export const GUIDANCE_OPTIONS = [
 
 /** Any more are no saving over a copy of each. */
 const MOST_KEPT_PLANS = 100_000;
-
-/** For the engine of each solver, the one that its guides are made like. */
-const readers = new WeakMap<Engine, Engine>();
-
-/** Whatever threads the solver found on this host, a guide's code is for one, so its memory is the same everywhere. */
-function readerLike({ code, staging, program }: Engine): Engine {
-  const isPlain = !code.isShared && program.plan.partitions.length === 1;
-  const plain = isPlain
-    ? code
-    : generateCode(code.form, { sharedMemory: false, partitioned: false, hessian: code.hessian });
-  return new Engine(plain, staging.grids, 1, staging);
-}
 
 function checkGuidanceOptions(options: GuidanceOptions): void {
   const {
@@ -51,12 +40,10 @@ function checkGuidanceOptions(options: GuidanceOptions): void {
 }
 
 /** `options` are those of a solve, already checked, and those that are not. */
-export function createGuide(engine: Engine, options: GuidanceOptions): CoreGuide {
+export function createGuide(engine: Engine, options: GuidanceOptions & HessianOption): CoreGuide {
   checkGuidanceOptions(options);
-  const known = readers.get(engine);
-  const reader = known ?? readerLike(engine);
-  readers.set(engine, reader);
-  const guide = new CoreGuide(reader, options);
-  if (!known && guide.nominal.status === "optimal") rehearse(guide);
+  const { planner, reader, isNew } = enginesFor(engine, options);
+  const guide = new CoreGuide(planner, reader, options);
+  if (isNew && guide.nominal.status === "optimal") rehearse(guide);
   return guide;
 }

@@ -39,8 +39,9 @@ export class CoreGuide implements Guide, PlanKeeper {
   private spare?: KeptPlan;
   private began = 0;
 
-  /** `reader` has one partition. It makes the first plan and turns later ones into solutions, and may serve other guides. */
+  /** The engines may serve other guides too. */
   constructor(
+    planner: Engine,
     private readonly reader: Engine,
     private readonly options: GuidanceOptions,
   ) {
@@ -48,7 +49,11 @@ export class CoreGuide implements Guide, PlanKeeper {
     const { method = "augmented-lagrangian", horizon, realTime = false, onIteration } = options;
     const { tolerance = UPDATE_TOLERANCE, deadlineMs = Infinity } = options;
     const { maxIterations = realTime ? MOST_ITERATIONS.realTime : MOST_ITERATIONS.converged } = options;
-    const [outcome, snapshot] = attempt(reader, { ...options, maxIterations: undefined, timeLimitMs: Infinity }, false);
+    const [outcome, snapshot] = attempt(
+      planner,
+      { ...options, maxIterations: undefined, timeLimitMs: Infinity },
+      false,
+    );
     this.nominal = new Trajectory(outcome, snapshot);
     this.phases = form.phases.map(({ phase }) => phase as CheckedPhase);
     this.parameters = new ParameterReader(form);

@@ -22,9 +22,16 @@ function copied(value: unknown, { isVector, entries }: Variable, target: Float64
     return Number.isFinite(value);
   }
   if (!isList(value) || value.length !== entries.length) return false;
-  // Built-in functions, since code that is not yet optimized would box each number that it reads.
-  if (!Array.prototype.every.call(value, Number.isFinite)) return false;
-  target.set(value as ArrayLike<number>, first);
+  return copiedList(value, target, first);
+}
+
+/** Apart from its caller, so that V8 optimizes it early. Until then it boxes each number that it reads. */
+function copiedList(list: ArrayLike<unknown>, target: Float64Array, first: number): boolean {
+  for (let i = 0; i < list.length; i++) {
+    const entry = list[i];
+    if (typeof entry !== "number" || entry - entry !== 0) return false;
+    target[first + i] = entry;
+  }
   return true;
 }
 

@@ -15,9 +15,10 @@ import type { Allocator, Field } from "./memory.ts";
 import { allocateMatrix, type KindLayout, type RecordFields } from "./record.ts";
 import type { Kernel, Workshop } from "./workshop.ts";
 
-/** Takes the place of a stage's second derivatives. The Hessian gets a slot of its own at each of `slots`. */
+/** Takes the place of a stage's second derivatives. */
 export interface StandIn {
-  slots: { row: number; column: number }[];
+  /** Where the Hessian gets slots for the host to complete. With none, the code adds the rows' curvature, and that is all. */
+  slots?: { row: number; column: number }[];
   /** What the code puts there for a unit weight of the cost outside the flow, and the same within the flow. */
   direct: Term[];
   local?: PointDerivatives;
@@ -168,6 +169,12 @@ export function derivativeKernels(
   const fill = ({ slots, direct: unweighted }: StandIn) => {
     const weight = block.scalar(weights.objectiveWeight);
     const known = [...flowed.hessian, ...unweighted.map((term) => ({ ...term, node: graph.mul(weight, term.node) }))];
+    if (!slots) {
+      const ofRows = weightsOf(block).map((y, i) =>
+        i >= equations - stage.rows.length && i < equations ? y : graph.zero,
+      );
+      return keep(combined(graph, [...known, ...direct.hessian(ofRows.slice(integrated))]));
+    }
     const nodes = new Map(combined(graph, known).map(({ row, column, node }) => [`${row} ${column}`, node]));
     const stored = slots.map((slot) => ({ ...slot, offset: record.field(1).offset, value: 0 }));
     block.storeMatrix(

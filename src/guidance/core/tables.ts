@@ -41,10 +41,11 @@ function shapeWords(writer: TableWriter, engine: Engine, index: number, plan: Pl
   const { form } = engine.staging;
   const [kind, stored] = [form.kinds[index], engine.program.records.kinds[index]];
   const { sizes, slackOf, bounds } = stored;
+  const { skipped, rigid } = engine.scaling.map.kinds[index];
   const columnWords = (column: Column, j: number) => ({
     group: engine.scaledColumns.indexOf(column.source ?? column),
     isOwn: Number(!column.source),
-    isSoft: Number(!engine.scaling.map.kinds[index].rigid[j]),
+    isSoft: Number(!rigid[j]),
     incrementOf: column.role === "increment" ? kind.columns.indexOf(column.source as Column) : -1,
     firstPin: j < sizes.states ? pinOf(column, true) : FREE,
     laterPin: j < sizes.states ? pinOf(column, false) : FREE,
@@ -53,13 +54,14 @@ function shapeWords(writer: TableWriter, engine: Engine, index: number, plan: Pl
   const rows = prioritiesOf(kind).map((priority, row) => ({
     slack: slackOf[row] < 0 ? -1 : sizes.unknowns + slackOf[row],
     priority,
+    isOff: Number(skipped.includes(row)),
     firstSkipped: Number(first.includes(row)),
     laterSkipped: Number(later.includes(row)),
   }));
   const derived = derivedLimits(form);
   const boundWords = bounds.map(({ variable, sign }, i) => {
     const row = rows.findIndex(({ slack }) => slack === variable);
-    const limit = kind.rows[row]?.[sign > 0 ? "min" : "max"];
+    const limit = skipped.includes(row) ? undefined : kind.rows[row]?.[sign > 0 ? "min" : "max"];
     const isPaired = Number(bounds[i + 1]?.variable === variable);
     return { variable, sign, row, isPaired, derived: limit ? derived.indexOf(limit) : -1 };
   });
@@ -73,7 +75,7 @@ function shapeWords(writer: TableWriter, engine: Engine, index: number, plan: Pl
     boundCount: bounds.length,
     firstRow: plan.firstRows[index],
     iterateSize: iterateSize(stored),
-    origins: "origins" in stored ? (stored.origins as { offset: number }).offset : 0,
+    origins: stored.origins.offset,
   };
 }
 

@@ -1,8 +1,8 @@
 /** Puts a point strictly inside its bounds, as a barrier needs it. */
+import { FAR_LIMIT } from "../../../runtime/layout.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 
-/** A bound that is switched off sits this far away, where no formula notices it. */
-export const FAR_LIMIT = 1e40;
+export { FAR_LIMIT };
 
 /** As a share of the limit: any nearer, and the gap would be lost in rounding. */
 export const NEAREST_TO_LIMIT = 2e-15;
