@@ -3,13 +3,13 @@ import type { KindScales, ScaleGroup, ScaleMap } from "../methods/scaling/scale-
 import { skippedAtEnd } from "./conditions.ts";
 
 /** Each of the user's quantities has one scale along a phase; increments and copies share it. */
-export function scaleMapOf({ kinds }: Transcription): ScaleMap & { columns: Column[] } {
+export function scaleMapOf({ kinds, start }: Transcription): ScaleMap & { columns: Column[] } {
   const columns = [...new Set(kinds.flatMap((kind) => kind.columns.map((column) => column.source ?? column)))];
   const indices = new Map(columns.map((column, group) => [column, group]));
   const groupOf = (column: Column): number => indices.get(column.source ?? column) as number;
   const hasStages = kinds.length > 1;
   const families = new Map<unknown, number[]>();
-  const groups = columns.map(({ role, variable, entry, min, max }, group): ScaleGroup => {
+  const groups = columns.map(({ role, variable, entry, min, max, origin }, group): ScaleGroup => {
     const siblings = families.get(variable ?? group) ?? [];
     families.set(variable ?? group, siblings);
     siblings.push(group);
@@ -17,6 +17,7 @@ export function scaleMapOf({ kinds }: Transcription): ScaleMap & { columns: Colu
       given: entry?.scale,
       min,
       max,
+      zero: role === "start" || origin?.isTime ? start : undefined,
       isState: role === "state",
       isDuration: role === "duration",
       isControl: role === "control" && hasStages,

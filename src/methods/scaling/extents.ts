@@ -38,7 +38,8 @@ export function spansOf({ records, start }: StagedProgram, map: ScaleMap): Span[
  */
 export function extentsOf({ groups }: ScaleMap, spans: readonly Span[]): Extent[] {
   return spans.map((span, group) => {
-    const { isState, min, max } = groups[group];
+    const { isState, min, max, zero } = groups[group];
+    if (zero) return { origin: zero, size: magnitudeOf({ low: span.low - zero, high: span.high - zero }) };
     const [magnitude, range] = [magnitudeOf(span), isState ? span.high - span.low : max - min];
     return magnitude <= NEAR_ZERO * range
       ? { origin: 0, size: magnitude }

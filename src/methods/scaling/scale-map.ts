@@ -7,6 +7,8 @@ export interface ScaleGroup {
   /** Infinite where there is none. */
   min: number;
   max: number;
+  /** Of a time: the problem's start, from which it is measured. */
+  zero?: number;
   isState: boolean;
   isControl: boolean;
   isDuration: boolean;

@@ -83,6 +83,14 @@ describe("time in a tree", () => {
     expect((await optimum(problem({ phases }))).objective).toBeCloseTo(15, 6);
   });
 
+  test("may be counted from a distant epoch", async () => {
+    // 1 / T + T for the first move, and 4 / T + T for the second.
+    const duration = { guess: 3 };
+    const phases = [slide("a", { initial: 0, final: 1 }, { duration }), slide("b", { final: 3 }, { duration })];
+    const cost = ({ a, b }) => b.final.t - a.initial.t;
+    expect((await optimum(problem({ phases, cost, start: 1.7e9 }))).objective).toBeCloseTo(6, 5);
+  });
+
   test("a handover to a distant child reads the time, a held control and a free parameter", async () => {
     const handover = ({ t, k, u, p }) => ({ y: t + k + u + p });
     const parameters = { p: { guess: 0 } };
