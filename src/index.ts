@@ -2,7 +2,7 @@ export type { AsyncOptions, CompileOptions, MethodOptions, SolveOptions } from "
 export type { Direction, PhaseGains, Sensitivity } from "./engine/sensitivity.ts";
 export type { GuidanceOptions, GuidanceStatus, GuidanceUpdate, Guide, Measurement } from "./guidance/types.ts";
 export type { HessianName } from "./methods/hessians/choice.ts";
-export type { MethodName } from "./methods/methods.ts";
+export type { MethodName, SearchName } from "./methods/methods.ts";
 export type { Iteration, Status } from "./methods/steps/run.ts";
 export { atLeast, atMost, between, type Constraint, type ConstraintOptions, equal } from "./model/constraints.ts";
 export { phase, problem } from "./model/declare.ts";

@@ -19,7 +19,7 @@ const FLAGS: Record<string, string> = { parameters: "set", timeLimitMs: "time-li
 /** The library's messages name its own options, as in `the option warmStart`. */
 export const inFlagTerms = (message: string): string =>
   message.replace(
-    /(?<=\b[Tt]he option )(parameters|initial|stages|threads|partitions|method|tolerance|refine|warmStart|maxIterations|timeLimitMs)\b(\.(?=\w))?/g,
+    /(?<=\b[Tt]he option )(parameters|initial|stages|threads|partitions|method|search|tolerance|refine|warmStart|maxIterations|timeLimitMs)\b(\.(?=\w))?/g,
     (_, name: string, dot) => `--${FLAGS[name] ?? name.replace(/[A-Z]/g, "-$&").toLowerCase()}${dot ? " " : ""}`,
   );
 

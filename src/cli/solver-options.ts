@@ -1,7 +1,7 @@
 /** The options of every command that compiles and solves a model. */
 import type { Command } from "commander";
 import type { CompileOptions } from "../engine/options.ts";
-import type { MethodName } from "../methods/methods.ts";
+import type { MethodName, SearchName } from "../methods/methods.ts";
 import { type Assignments, assignment, count, counts, fraction, wholeNumber } from "./arguments.ts";
 
 export interface SolverFlags {
@@ -9,6 +9,7 @@ export interface SolverFlags {
   threads?: number;
   partitions?: number;
   method?: MethodName;
+  search?: SearchName;
   hessian?: CompileOptions["hessian"];
   tolerance?: number;
   maxIterations?: number;
@@ -23,6 +24,7 @@ export function withMethodOptions(command: Command): Command {
     .option("--set <name=value>", "set a fixed parameter; a vector is name=1,2,3 (may be repeated)", assignment)
     .option("--initial <name=value>", "set a pinned initial state (may be repeated)", assignment)
     .option("--method <name>", "augmented-lagrangian (default), interior-point, sqp, …")
+    .option("--search <name>", "for a method that has more than one")
     .option("--hessian <name>", "exact, bfgs, sr1, gauss-newton or structured-secant")
     .option("--tolerance <x>", "of the scaled first-order conditions (default: 1e-8)", fraction)
     .option("--starts <n>", "solve from the guess and n − 1 seeded others; keep the best", count)
@@ -37,7 +39,20 @@ export function withSolverOptions(command: Command): Command {
 }
 
 export function compileOptionsOf(flags: SolverFlags): CompileOptions {
-  const { stages, threads, partitions, method, hessian, tolerance, maxIterations, starts, set, initial } = flags;
+  const { stages, threads, partitions, method, search, hessian, tolerance, maxIterations, starts, set, initial } =
+    flags;
   const parameters = set as CompileOptions["parameters"];
-  return { stages, threads, partitions, method, hessian, tolerance, maxIterations, starts, parameters, initial };
+  return {
+    stages,
+    threads,
+    partitions,
+    method,
+    search,
+    hessian,
+    tolerance,
+    maxIterations,
+    starts,
+    parameters,
+    initial,
+  };
 }

@@ -1,17 +1,28 @@
 /** The options of `compile`, `solve` and `minimize`, and their checks. */
 import { HESSIANS, type HessianName } from "../methods/hessians/choice.ts";
-import { METHODS, type MethodName } from "../methods/methods.ts";
+import {
+  METHODS,
+  type MethodChoice,
+  type MethodName,
+  SEARCHES,
+  type SearchName,
+  searchesOf,
+} from "../methods/methods.ts";
 import type { Iteration, Limits } from "../methods/steps/run.ts";
 import type { Quantity } from "../model/constraints.ts";
+import { ModelError } from "../model/error.ts";
 import { checkChoice, checkCount, checkFields, wrongValue } from "../model/fields.ts";
 import { LIMITS } from "../model/limits.ts";
 import type { StoredSolution } from "../solution/types.ts";
+import { listed } from "../solution/wording.ts";
 
 /** A solution, or its stored form. */
 export type WarmStart = StoredSolution | { toJSON(): StoredSolution };
 
 export interface MethodOptions {
   method?: MethodName;
+  /** For a method that has more than one. */
+  search?: SearchName;
   /** Of the scaled first-order conditions; 1e-8 by default. */
   tolerance?: number;
   /** At a limit, the best point so far is returned. 1,000 iterations and no time limit by default. */
@@ -55,6 +66,7 @@ export interface AsyncOptions extends SolveOptions {
 
 export const METHOD_OPTIONS = [
   "method",
+  "search",
   "tolerance",
   "maxIterations",
   "timeLimitMs",
@@ -85,6 +97,7 @@ export function checkOptions<Options extends CompileOptions>(
       throw wrongValue(`The option ${name}`, value, wanted);
   };
   if (method !== undefined) checkChoice("The option method", method, Object.keys(METHODS));
+  if (method !== undefined) checkSearch(checked);
   if (checked.hessian !== undefined) checkChoice("The option hessian", checked.hessian, HESSIANS);
   demand("tolerance", tolerance, (value) => value > 0 && value < 1, "a number between 0 and 1, such as 1e-6");
   demand(
@@ -100,6 +113,17 @@ export function checkOptions<Options extends CompileOptions>(
   if (threads !== undefined) checkCount("The option threads", threads, LIMITS.threads);
   if (partitions !== undefined) checkCount("The option partitions", partitions, MOST_PARTITIONS);
   return checked as Options;
+}
+
+/** The search must be one that the method has. */
+export function checkSearch({ method = "augmented-lagrangian", search }: MethodChoice): void {
+  if (search === undefined) return;
+  const searches = Object.keys(searchesOf(method));
+  if (searches.length) checkChoice(`The option search of the method "${method}"`, search, searches);
+  else
+    throw new ModelError(
+      `The option search has no use with the method "${method}". The methods with a choice of search are ${listed(Object.keys(SEARCHES).map((name) => `"${name}"`))}.`,
+    );
 }
 
 export function limitsOf(options: MethodOptions): Limits {

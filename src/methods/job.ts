@@ -1,12 +1,13 @@
 /** One run of a method, from a start that is in the records. Both the job and its result are plain data. */
 import type { Totals } from "../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../processors/program.ts";
-import { METHODS, type MethodName } from "./methods.ts";
+import { type MethodName, methodOf, type SearchName } from "./methods.ts";
 import type { Scaling } from "./scaling/scaling.ts";
 import { type Beginning, type Limits, Run, type Status } from "./steps/run.ts";
 
 export interface Job {
   method: MethodName;
+  search?: SearchName;
   beginning: Beginning;
   limits: Omit<Limits, "onIteration">;
   /** For the log. */
@@ -44,7 +45,7 @@ export function runJob(
     job.iterations,
     job.attempt,
   );
-  const status = METHODS[job.method](run, job.beginning);
+  const status = methodOf(job)(run, job.beginning);
   const end = INCONCLUSIVE.includes(status)
     ? run.returnToBest()
     : ((run.room.close() ? undefined : run.last) ?? program.linearize());

@@ -63,6 +63,5 @@ export interface MethodChoice {
 export const searchesOf = (method: MethodName): Partial<Record<SearchName, Method>> =>
   (SEARCHES as Partial<Record<MethodName, object>>)[method] ?? {};
 
-/** A search that a solver's defaults name for another method has no effect. */
 export const methodOf = ({ method = "augmented-lagrangian", search }: MethodChoice): Method =>
   (search && searchesOf(method)[search]) ?? METHODS[method];

@@ -135,7 +135,11 @@ export function explorerOf(flown: Flown, tracks: readonly Track[]): Explorer {
 
 export function convergenceCharts(iterations: readonly Iteration[]): Chart[] {
   const x = iterations.map(({ iteration }) => iteration);
-  const curve = (label: string, field: Exclude<keyof Iteration, "stage" | "attempt">, color: number): Curve => ({
+  const curve = (
+    label: string,
+    field: Exclude<keyof Iteration, "stage" | "attempt" | "loops">,
+    color: number,
+  ): Curve => ({
     label,
     x,
     y: iterations.map((figures) => figures[field]),

@@ -7,6 +7,7 @@ import {
   type AsyncOptions,
   type CompileOptions,
   checkOptions,
+  checkSearch,
   SOLVE_OPTIONS,
   type SolveOptions,
 } from "../engine/options.ts";
@@ -137,6 +138,8 @@ export class CompiledSolver implements Solver {
 
   private withDefaults<Options extends SolveOptions>(given: Options): Options {
     const merged = { ...this.defaults, ...given };
+    if (given.method && given.method !== this.defaults.method && this.defaults.method) merged.search = given.search;
+    checkSearch(merged);
     for (const name of ["initial", "parameters"] as const) {
       if (given[name] && this.defaults[name])
         Object.assign(merged, { [name]: { ...this.defaults[name], ...given[name] } });

@@ -17,6 +17,14 @@ const COLUMNS: [heading: string, width: number, cell: (figures: Iteration) => st
   ["ms", 9, ({ elapsedMs }) => elapsedMs.toFixed(1)],
 ];
 
+/** For the method that has them. */
+const LOOP_COLUMNS: typeof COLUMNS = [
+  ["phase I", 8, ({ loops }) => String(loops?.phaseOne ?? "")],
+  ["outer", 6, ({ loops }) => String(loops?.outer ?? "")],
+  ["middle", 7, ({ loops }) => String(loops?.middle ?? "")],
+  ["inner", 6, ({ loops }) => String(loops?.inner ?? "")],
+];
+
 const progressText = ({ iteration, stage, objective, violation, error, elapsedMs }: Iteration): string =>
   `${stage} ${iteration}: objective ${readable(objective)}, violation ${violation.toExponential(0)}, ` +
   `error ${error.toExponential(0)}, ${readableTime(elapsedMs)}`;
@@ -30,11 +38,12 @@ export class IterationLog {
   add(figures: Iteration): void {
     if (this.style === "line" && isTerminal(process.stderr)) this.progress.update(() => progressText(figures));
     if (this.style === "table") {
+      const columns = (this.iterations[0] ?? figures).loops ? [...COLUMNS, ...LOOP_COLUMNS] : COLUMNS;
       if (this.iterations.length === 0)
-        print(styled("dim", COLUMNS.map(([heading, width]) => heading.padStart(width)).join("")));
+        print(styled("dim", columns.map(([heading, width]) => heading.padStart(width)).join("")));
       else if (figures.attempt !== this.iterations.at(-1)?.attempt)
         print(styled("dim", `Trying again, ${figures.attempt}:`));
-      print(COLUMNS.map(([, width, cell]) => ` ${cell(figures)}`.padStart(width)).join(""));
+      print(columns.map(([, width, cell]) => ` ${cell(figures)}`.padStart(width)).join(""));
     }
     this.iterations.push(figures);
   }

@@ -3,10 +3,10 @@ import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
 import { keepWithinBounds } from "../steps/active-set/working-set.ts";
 import { FEASIBLE, INCREMENTS, RESTORED, restoreFromAfar } from "../steps/feasible-start.ts";
-import { type Figures, FlatProgram } from "../steps/flat/flat-program.ts";
+import { FlatProgram } from "../steps/flat/flat-program.ts";
 import { addScaled, dot, largest, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
-import type { Beginning, Run, Status } from "../steps/run.ts";
+import type { Beginning, Figures, Run, Status } from "../steps/run.ts";
 import { EllipsoidStep } from "./ellipsoid-step.ts";
 
 /** Δ max and γ of the paper's experiments, and a radius so small that the model can tell nothing more. */

@@ -7,10 +7,10 @@ import { ConvexStep } from "../steps/active-set/convex-step.ts";
 import { EqualityStep } from "../steps/active-set/equality-step.ts";
 import { type Step, USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
 import { followRows, keepWithinBounds } from "../steps/active-set/working-set.ts";
-import { type Figures, FlatProgram } from "../steps/flat/flat-program.ts";
+import { FlatProgram } from "../steps/flat/flat-program.ts";
 import { addScaled, dot, largest, scaled, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
-import type { Beginning, Run, Status } from "../steps/run.ts";
+import type { Beginning, Figures, Run, Status } from "../steps/run.ts";
 import { FLAT } from "../steps/saddle.ts";
 import { Kinks } from "./kinks.ts";
 

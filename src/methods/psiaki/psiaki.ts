@@ -1,10 +1,10 @@
 /** Psiaki and Park's algorithm: Phase I, and the middle loop within the outer one. spec/psiaki.md states it. */
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
-import { type Figures, FlatProgram } from "../steps/flat/flat-program.ts";
+import { FlatProgram } from "../steps/flat/flat-program.ts";
 import { SLACK } from "../steps/flat/layout.ts";
 import { largest } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
-import type { Beginning, Run, Status } from "../steps/run.ts";
+import type { Beginning, Figures, Run, Status } from "../steps/run.ts";
 import { InnerLoop } from "./inner-loop.ts";
 import { AugmentedLagrangian, MOST_VIOLATION } from "./outer-loop.ts";
 import { QuadraticModel } from "./quadratic-model.ts";
@@ -98,7 +98,7 @@ class Psiaki extends ActiveSetLoop<FlatProgram> {
     );
   }
 
-  protected override get figures(): Figures & { loops: object } {
+  protected override get figures(): Figures {
     return {
       stage: this.isPhaseOne ? "restoring" : "optimizing",
       barrier: 0,

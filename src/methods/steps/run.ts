@@ -29,7 +29,12 @@ export interface Iteration {
   damping: number;
   stepLength: number;
   elapsedMs: number;
+  /** With `method: "psiaki"`: the iterations of each of its loops so far, in this try. `middle` includes `phaseOne`. */
+  loops?: { phaseOne: number; outer: number; middle: number; inner: number };
 }
+
+/** What a method tells of its last step. */
+export type Figures = Pick<Iteration, "stage" | "barrier" | "damping" | "stepLength" | "loops">;
 
 export interface Limits {
   tolerance: number;
@@ -101,7 +106,7 @@ export class Run {
   }
 
   /** Logs the point and ranks it. Returns the limit that ends the solve there, if any. */
-  visit(now: Totals, figures: Pick<Iteration, "stage" | "barrier" | "damping" | "stepLength">): Status | undefined {
+  visit(now: Totals, figures: Figures): Status | undefined {
     const { limits, best } = this;
     const time = performance.now();
     const violation = Math.max(now.violation, this.room.width, NEARLY_FEASIBLE);

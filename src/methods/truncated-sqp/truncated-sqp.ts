@@ -4,10 +4,10 @@ import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { CentralPath } from "../steps/active-set/central-path.ts";
 import { Step, USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
 import { Damping } from "../steps/damping.ts";
-import { type Figures, FlatProgram } from "../steps/flat/flat-program.ts";
+import { FlatProgram } from "../steps/flat/flat-program.ts";
 import { addScaled, clamp, dot, largest, relativeSize, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
-import type { Beginning, Run, Status } from "../steps/run.ts";
+import type { Beginning, Figures, Run, Status } from "../steps/run.ts";
 import { FrozenMerit } from "./frozen-merit.ts";
 
 /** τ, as a relative size. */

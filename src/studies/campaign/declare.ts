@@ -35,7 +35,16 @@ import {
 const CAMPAIGN = Symbol.for("apsis.campaign");
 
 const FIELDS = ["name", "model", "flight", "runs", "seed", "parameters", "initial", "truth", "options", "measure"];
-const SOLVE_OPTIONS = ["stages", "hessian", "method", "tolerance", "maxIterations", "timeLimitMs", "warmStart"];
+const SOLVE_OPTIONS = [
+  "stages",
+  "hessian",
+  "method",
+  "search",
+  "tolerance",
+  "maxIterations",
+  "timeLimitMs",
+  "warmStart",
+];
 const RANDOM_RUNS = 100;
 /** Node's timers hold no more. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;

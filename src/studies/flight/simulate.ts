@@ -66,8 +66,8 @@ export async function flyChecked(flight: CheckedFlight, listener?: Listener): Pr
   try {
     const result = simulate(flight, solver, listener);
     // The first plan also pays for the engine's warming up, which would flatter the updates.
-    const { method, tolerance, parameters, initial } = guidanceOptionsOf(flight);
-    result.timing.coldSolveMs = solver.solve({ method, tolerance, parameters, initial }).stats.solveMs;
+    const { method, search, tolerance, parameters, initial } = guidanceOptionsOf(flight);
+    result.timing.coldSolveMs = solver.solve({ method, search, tolerance, parameters, initial }).stats.solveMs;
     return result;
   } finally {
     await solver.close();

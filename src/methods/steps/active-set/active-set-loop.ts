@@ -1,10 +1,10 @@
 /** The outline of the methods without a barrier, whose iterate is in flat vectors. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
-import type { Figures, FlatProgram } from "../flat/flat-program.ts";
+import type { FlatProgram } from "../flat/flat-program.ts";
 import { addScaled, type Vector } from "../flat/vectors.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER, pushInside } from "../inside-bounds.ts";
 import { MethodLoop } from "../method-loop.ts";
-import type { Beginning } from "../run.ts";
+import type { Beginning, Figures } from "../run.ts";
 import { isFinitePoint, type Run, type Status } from "../run.ts";
 import { FLAT, negativeCurvature } from "../saddle.ts";
 import { NonmonotoneSearch } from "./nonmonotone-search.ts";
@@ -98,6 +98,7 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
   }
 
   protected restart(): void {
+    this.flat.load();
     this.flat.y.fill(0);
     this.stepper.restart();
     this.elastic.violation = Infinity;

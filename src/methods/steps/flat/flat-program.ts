@@ -7,7 +7,7 @@
  */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../../processors/program.ts";
-import type { Iteration, Run, Status } from "../run.ts";
+import type { Figures, Run, Status } from "../run.ts";
 import { Frame } from "./frame.ts";
 import { SparseMatrix, type Vector } from "./vectors.ts";
 
@@ -15,9 +15,6 @@ import { SparseMatrix, type Vector } from "./vectors.ts";
 const SLACK_OFFSET = 1e-9;
 /** With this stiffness, that pass moves each slack toward its row's value and nowhere else. */
 const FOLLOWING = 1e30;
-
-/** What a method tells of its last step. */
-export type Figures = Omit<Iteration, "iteration" | "objective" | "violation" | "error" | "elapsedMs">;
 
 export class FlatProgram {
   readonly frame: Frame;

@@ -88,6 +88,11 @@ export abstract class InteriorLoop extends BarrierLoop<BarrierProblem> {
 
   protected override visit(): Status | undefined {
     const { stepLength, damping } = this.taken;
+    const { room } = this.run;
+    if (room.isOpen && room.width !== this.subproblem.barrier) {
+      room.resize(this.subproblem.barrier);
+      this.linearize();
+    }
     const figures = { stage: "optimizing", barrier: this.subproblem.barrier, damping, stepLength } as const;
     return this.flat.visit(this.run, this.now, figures);
   }
