@@ -62,7 +62,8 @@ class AffineScaling extends ActiveSetLoop<FlatProgram> {
     // With the multipliers' terms, what is left of the violation does not blur the objective.
     const here = flat.objective + dot(flat.y, flat.residuals);
     const predicted = -dot(flat.stationarity, d) - dot(flat.addCurvature(flat.variables(), d), d) / 2;
-    const noise = roundingOf(here) + largest(dy) * largest(flat.residuals);
+    // The step also removes what is left of the violation, and the rows give by δ·dy.
+    const noise = roundingOf(here) + largest(dy) * largest(flat.residuals) + 2 * qp.delta * dot(dy, dy);
     const ratio = (here - objective - dot(flat.y, residuals) + noise) / (Math.max(predicted, 0) + noise);
     if (!(largest(residuals) <= FEASIBLE && (ratio >= ACCEPTABLE || !isFeasible))) {
       this.radius = Math.min(this.radius, ellipsoid.size) / 2;

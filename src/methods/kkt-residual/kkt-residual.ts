@@ -68,10 +68,11 @@ class KktResidual extends InteriorLoop {
 
     for (let stepLength = room; stepLength > SHORTEST_SHARE * room && !flat.program.isLate; stepLength /= 2) {
       const after = this.residualAt(v, stepLength, move);
-      const reached = dot(after, this.weighted(after));
+      const weightedAfter = this.weighted(after);
+      const reached = dot(after, weightedAfter);
       if (!(reached < value)) continue;
       if (stepLength < 1 || --cycle.stepsLeft === 0 || reached < CYCLE_GAIN * cycle.first) this.cycle = undefined;
-      this.followWithBoundMultipliers();
+      this.followWithBoundMultipliers(weightedAfter);
       return { stepLength, damping: 0, room };
     }
     // A conjugate direction may fail where the steepest one would not.
@@ -115,12 +116,15 @@ class KktResidual extends InteriorLoop {
     return this.cycle;
   }
 
-  /** z is no unknown of R: it follows the whole move of the cycle. */
-  private followWithBoundMultipliers(): void {
+  /** z is no unknown of R: it follows the whole move of the cycle, and takes up the residual at an active bound. */
+  private followWithBoundMultipliers(weighted: Vector): void {
     const { flat, barrier } = this;
     flat.zLower.set(this.firstMultipliers[0]);
     flat.zUpper.set(this.firstMultipliers[1]);
-    barrier.stepMultipliers(addScaled(flat.variables(), flat.x, -1, barrier.center), 1);
+    barrier.stepMultipliers(
+      flat.x.map((at, j) => at - barrier.center[j] - weighted[j]),
+      1,
+    );
     this.arrive();
   }
 

@@ -147,6 +147,7 @@ class SmoothPenalty extends InteriorLoop {
       // z is a least-squares estimate as well.
       const move = addScaled(flat.variables(), flat.x, -1, barrier.center);
       barrier.stepMultipliers(addScaled(move, move, 1, parts.tangent), 1);
+      barrier.relaxSlacks(flat.x, flat.residuals);
       this.arrive();
       return { stepLength: length, damping: 0, room };
     }

@@ -58,6 +58,7 @@ class TruncatedSqp extends ActiveSetLoop<FlatProgram> {
   private solveWithin(radius: number): boolean {
     const { path, step, damping, run } = this;
     const { qp } = this.stepper;
+    const { zLower, zUpper } = this.flat;
     let isSolved = false;
     const follow = (mostChange: number): boolean => {
       const factorNewton = (): boolean => {
@@ -67,7 +68,9 @@ class TruncatedSqp extends ActiveSetLoop<FlatProgram> {
       return !damping.isHopeless && damping.convexify(run.program, { factorNewton }) && isSolved;
     };
     qp.estimates.set(this.flat.y);
-    qp.proximal.fill(0);
+    // Curvature behind a bound that is pressed must not damp all the rest.
+    this.flat.addCurvatureBound(qp.proximal.fill(0));
+    for (let j = 0; j < zLower.length; j++) if (!(zLower[j] + zUpper[j] > 0)) qp.proximal[j] = 0;
     qp.stiffen(USUAL_DELTA);
     if (follow(qp.mostChange)) return true;
     qp.soften(qp.elasticDelta);

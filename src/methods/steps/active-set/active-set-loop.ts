@@ -1,6 +1,7 @@
 /** The outline of the methods without a barrier, whose iterate is in flat vectors. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
 import type { FlatProgram } from "../flat/flat-program.ts";
+import { SLACK } from "../flat/layout.ts";
 import { addScaled, type Vector } from "../flat/vectors.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER, pushInside } from "../inside-bounds.ts";
 import { MethodLoop } from "../method-loop.ts";
@@ -18,6 +19,8 @@ const MOST_ELASTIC = 5;
 const RESTORATION_MARGIN = 1e-3;
 /** Below this error the iterate has nearly come to rest, and the scales may shrink to fit it. */
 const SETTLED = 1e-3;
+/** How far inside a bound its gradient is checked; and a pull that no smooth function gains over that distance. */
+const CUSP = { inside: 1e-12, pull: 1e-2 };
 const RETREAT = { share: 0.1, times: 10 };
 
 export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop {
@@ -129,10 +132,37 @@ export abstract class ActiveSetLoop<Flat extends FlatProgram> extends MethodLoop
     this.forget();
   }
 
+  /**
+   * A derivative that would be infinite on a bound, as that of a square root, counts as zero there. So the gradient is
+   * taken again just inside the bounds, and each unknown that it pulls further in stays there. True if one does.
+   */
+  private leavesCusp(): boolean {
+    const { flat, stepper, run } = this;
+    const { x, lower, upper, stationarity, frame } = flat;
+    const sideOf = (at: number, j: number): number => Number(at === lower[j]) - Number(at === upper[j]);
+    const sides = x.map((at, j) => (frame.layout.role[j] === SLACK ? 0 : sideOf(at, j)));
+    if (!sides.some(Boolean)) return false;
+    const from = x.slice();
+    for (let j = 0; j < x.length; j++) x[j] += sides[j] * CUSP.inside * Math.max(1, Math.abs(x[j]));
+    const least = CUSP.pull * run.dualScale(this.now);
+    flat.linearize();
+    let leaves = false;
+    for (let j = 0; j < x.length; j++) {
+      if (sides[j] * stationarity[j] < -least) [stepper.sides[j], leaves] = [0, true];
+      else x[j] = from[j];
+    }
+    run.last = this.linearize();
+    return leaves;
+  }
+
   /** The objective may curve down along the constraints. */
   protected leaveSaddle(limit: Status | undefined): Status | undefined {
     const { run, flat, stepper } = this;
     const { program } = run;
+    if (this.leavesCusp()) {
+      if (!limit) run.iterations++;
+      return limit;
+    }
     if (stepper.length > 0 && stepper.damping <= FLAT && !program.approximation) return "optimal";
     // The shared test sees the active bounds as a barrier's curvature.
     program.set("stiffness", 1 / USUAL_DELTA);
