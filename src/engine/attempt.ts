@@ -1,6 +1,7 @@
 /** One solve on an engine: its start, its method, and the report of its end. */
 
 import { runJob } from "../methods/job.ts";
+import { instabilityWarnings } from "../solution/instability.ts";
 import type { Snapshot } from "../solution/snapshot.ts";
 import type { Outcome } from "../solution/types.ts";
 import type { Engine } from "./engine.ts";
@@ -10,16 +11,18 @@ import { overridden } from "./overrides.ts";
 import { type Round, relaxedRounds, type Steps } from "./relaxed-kinks.ts";
 import { Tries } from "./tries.ts";
 import { messageOf, skipWarnings, violationOf } from "./verdicts/diagnosis.ts";
+import { confirmed } from "./verdicts/trace-check.ts";
 import { triesSentences } from "./verdicts/tries-wording.ts";
 
 /** The solve as a series of jobs, so that they can run on any thread. */
-export function solveSteps(engine: Engine, options: SolveOptions, mayRelax = true): Steps {
+export function* solveSteps(engine: Engine, options: SolveOptions, mayRelax = true): Steps {
   const began = performance.now();
   const conditions = overridden(engine.code.form, engine.modelConditions, options);
   engine.program.resetCounts();
-  return relaxedRounds(engine, { conditions, options, spent: 0 }, mayRelax, (round) =>
+  const rounds = relaxedRounds(engine, { conditions, options, spent: 0 }, mayRelax, (round) =>
     roundSteps(engine, round, began),
   );
+  return confirmed(yield* rounds);
 }
 
 function* roundSteps(engine: Engine, { conditions, options, spent }: Round, began: number): Steps {
@@ -30,6 +33,7 @@ function* roundSteps(engine: Engine, { conditions, options, spent }: Round, bega
   tries.restore(best);
   const ending = {
     ...best,
+    instabilities: () => instabilityWarnings(best.snapshot),
     iterations,
     objective: end.objective,
     violation: end.violation,

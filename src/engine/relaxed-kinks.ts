@@ -10,7 +10,6 @@ import type { Outcome } from "../solution/types.ts";
 import type { Conditions } from "./conditions.ts";
 import type { Engine } from "./engine.ts";
 import { limitsOf, type SolveOptions, type WarmStart } from "./options.ts";
-import { confirmed } from "./verdicts/trace-check.ts";
 
 export type Steps = Generator<Job, [Outcome, Snapshot], JobResult>;
 
@@ -38,10 +37,6 @@ const relaxedColumns = ({ columns }: StageKind): number[] =>
 
 /** `solve` runs one round. A guide's updates check nothing, so its first plan may not be relaxed either. */
 export function* relaxedRounds(engine: Engine, whole: Round, mayRelax: boolean, solve: (round: Round) => Steps): Steps {
-  return confirmed(yield* rounds(engine, whole, mayRelax, solve));
-}
-
-function* rounds(engine: Engine, whole: Round, mayRelax: boolean, solve: (round: Round) => Steps): Steps {
   const { staging } = engine;
   if (staging.form.kinds.every(({ functions }) => functions.stageData.length <= STAGE_RELAXATION))
     return yield* solve(whole);

@@ -2,6 +2,7 @@
 import { inspect } from "node:util";
 import type { Status } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
+import { instabilityWarnings } from "./instability.ts";
 import { linkMultipliers, parameterValues, phaseMultipliers, phaseSolutions, staticValues } from "./named-values.ts";
 import type { Flown } from "./replay/flown.ts";
 import { valuesAt } from "./replay/values-at.ts";
@@ -42,7 +43,11 @@ export abstract class Solved implements Outcome {
     this.#snapshot = snapshot;
     let warnings: string[] | undefined;
     const get = (): string[] => {
-      warnings ??= [...outcome.warnings, ...tableWarnings(snapshot)];
+      warnings ??= [
+        ...outcome.warnings,
+        ...tableWarnings(snapshot),
+        ...(outcome.status === "optimal" ? instabilityWarnings(snapshot) : []),
+      ];
       return warnings;
     };
     Object.defineProperty(this, "warnings", { get, enumerable: true });

@@ -231,9 +231,17 @@ export interface Ending {
   firstScales: readonly number[];
   /** Whether `onIteration` asked for the end. */
   wasStopped: boolean;
+  /** A sentence for each phase whose integrator is unstable at the point. */
+  instabilities(): string[];
 }
 
 export function messageOf(engine: Engine, conditions: Conditions, ending: Ending): string {
+  const isFailure = ending.status !== "optimal" && ending.status !== "time-limit" && !ending.wasStopped;
+  const causes = isFailure ? ending.instabilities() : [];
+  return [endingOf(engine, conditions, ending, causes.length > 0), ...causes].join(" ");
+}
+
+function endingOf(engine: Engine, conditions: Conditions, ending: Ending, isStiff: boolean): string {
   const after = `after ${counted(ending.iterations, "iteration")}`;
   const standing = (): string => {
     const [miss] = ending.violation > ending.tolerance ? conflicts(engine).misses : [];
@@ -252,7 +260,7 @@ export function messageOf(engine: Engine, conditions: Conditions, ending: Ending
     case "time-limit":
       return `Stopped by the time limit ${after}. ${standing()}`;
     case "stalled":
-      return `Stalled ${after}: no step makes progress, often because the model has a jump or a kink there. ${standing()}`;
+      return `Stalled ${after}: no step makes progress${isStiff ? "" : ", often because the model has a jump or a kink there"}. ${standing()}`;
     case "evaluation-error":
       return `Evaluation error: ${nonFiniteSource(engine, conditions)}. Change the guess or the bounds, or guard the function.`;
   }

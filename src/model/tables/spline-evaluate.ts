@@ -26,7 +26,7 @@ function contract(
 }
 
 /** The number of points at or below x. */
-function cellOf(points: Float64Array, x: number): number {
+export function cellOf(points: Float64Array, x: number): number {
   let low = 0;
   let high = points.length;
   while (low < high) {
