@@ -31,6 +31,7 @@ const FIELDS = [
   "duration",
   "integrator",
   "substeps",
+  "guess",
   ...FUNCTION_FIELDS,
 ];
 const RESERVED = { t: "the time", k: "the stage index" };
@@ -90,8 +91,11 @@ export function checkPhase(spec: unknown, label: string): CheckedPhase {
     duration: checkDuration(where("duration"), fields.duration ?? (functions.step && stages)),
     integrator: checkIntegrator(label, fields, algebraics),
     substeps: checkCount(where("substeps"), fields.substeps ?? 1, LIMITS.substeps),
+    ...(fields.guess !== undefined && { simulatesGuess: true }),
     functions,
   };
+  if (fields.guess !== undefined && fields.guess !== "simulate")
+    throw wrongValue(where("guess"), fields.guess, '"simulate". Any other guess belongs to a variable');
   if (functions.step) checkDiscrete(phase, fields);
   return phase;
 }

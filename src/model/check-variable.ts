@@ -1,4 +1,6 @@
 /** Splits one declared variable into scalar entries, and checks its numbers. */
+
+import { checkedGuess, checkSamples, guessAt } from "./check-guess.ts";
 import type { Entry, Range, Variable } from "./checked.ts";
 import { ModelError } from "./error.ts";
 import {
@@ -9,6 +11,7 @@ import {
   checkOptionalText,
   type Fields,
   isList,
+  isRecord,
   wrongValue,
 } from "./fields.ts";
 import { checkLimit, LIMITS, NO_LIMIT } from "./limits.ts";
@@ -49,8 +52,11 @@ const ADVICE: Record<Role, Record<string, string>> = {
 
 export function checkVariable(where: string, name: string, spec: unknown, role: Role): Variable {
   const fields = checkFields(where, spec, FIELDS[role], ADVICE[role]);
-  const { guess } = fields;
-  if (role === "constant" && typeof guess === "function") {
+  const isSampled = isRecord(fields.guess) && !isList(fields.guess);
+  const guess = isSampled && role !== "constant" ? checkSamples(`${where}.guess`, fields.guess) : fields.guess;
+  if (guess === "simulate")
+    throw new ModelError(`${where}.guess is "simulate", which is a field of the phase. Move it there.`);
+  if (role === "constant" && (isSampled || typeof guess === "function")) {
     throw wrongValue(`${where}.guess`, guess, "a number or an array, since the value does not change with time");
   }
   const rate = fields.rate === undefined ? undefined : checkRate(`${where}.rate`, fields);
@@ -142,27 +148,4 @@ function checkEntry(where: string, label: string, fields: Fields, index: number)
     entry.scale = scale;
   }
   return entry;
-}
-
-function guessAt(where: string, guess: unknown, s: number): unknown {
-  if (typeof guess !== "function") return guess;
-  try {
-    return guess(s);
-  } catch (cause) {
-    throw new ModelError(`${where}(${s}) threw "${cause}". It must work for every progress s from 0 to 1.`, { cause });
-  }
-}
-
-function checkedGuess(where: string, guess: unknown, size: number | undefined): (s: number) => readonly number[] {
-  const at = (s: number): number[] => {
-    const value = guessAt(where, guess, s);
-    const place = (): string => (typeof guess === "function" ? `${where}(${s})` : where);
-    if (!isList(value)) {
-      return Array(size ?? 1).fill(Number.isFinite(value) ? value : checkFinite(place(), value));
-    }
-    if (value.length !== size) throw wrongValue(place(), value, size ? `an array of ${size}` : "a number, as at s = 0");
-    return Array.from(value, (x, i) => (Number.isFinite(x) ? (x as number) : checkFinite(`${place()}[${i}]`, x)));
-  };
-  const first = at(0);
-  return typeof guess === "function" ? at : () => first;
 }

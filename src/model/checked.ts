@@ -80,6 +80,8 @@ export interface CheckedPhase {
   duration: Parameter;
   integrator: "rk4" | "rk6" | "radau";
   substeps: number;
+  /** Whether states with no guess of their own follow the dynamics. */
+  simulatesGuess?: boolean;
   /** Exactly one of `dynamics` and `step` is present. */
   functions: Partial<Record<FunctionField, ModelFunction>>;
 }

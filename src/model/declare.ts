@@ -100,7 +100,7 @@ export function problem<const Phases extends Joined<Phases>>(spec: ProblemSpec<P
 
 /** A deep copy of records and arrays, without the fields that are undefined. */
 function snapshot(value: unknown): unknown {
-  if (isList(value)) return Array.from(value);
+  if (isList(value)) return Array.from(value, (entry) => (isList(entry) ? Array.from(entry) : entry));
   if (!isRecord(value)) return value;
   const present = Object.entries(value).filter(([, field]) => field !== undefined);
   return Object.fromEntries(present.map(([name, field]) => [name, snapshot(field)]));

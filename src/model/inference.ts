@@ -17,7 +17,9 @@ type ShapeOfField<Field> = 0 extends 1 & Field
         ? ShapeOfField<Guess>
         : [Field] extends [number | string]
           ? "scalar"
-          : "open";
+          : [Field] extends [{ values: ArrayLike<infer Sample> }]
+            ? ShapeOfField<Sample>
+            : "open";
 
 type Present<Field> = Exclude<Field, undefined | null>;
 

@@ -19,13 +19,22 @@ export interface VariableSpec {
   unit?: string;
 }
 
+/** Values at shares of the phase, joined by straight lines and level beyond them. */
+interface Samples {
+  at: readonly number[] | Float64Array;
+  values: readonly (Quantity | Float64Array)[] | Float64Array;
+}
+
 export interface StateSpec extends Omit<VariableSpec, "guess"> {
   /** Pins the first value. */
   initial?: ByEntry;
   /** Pins the last value. */
   final?: ByEntry;
-  /** A value, or a function of the phase's progress s from 0 to 1. The default is the line from `initial` to `final`. */
-  guess?: Quantity | Float64Array | ((s: number) => Quantity);
+  /**
+   * A value, or samples or a function over the phase's progress s from 0 to 1. The default is the line from `initial` to
+   * `final`.
+   */
+  guess?: Quantity | Float64Array | Samples | ((s: number) => Quantity);
 }
 
 export interface ControlSpec extends StateSpec {
@@ -106,6 +115,8 @@ export interface PhaseFields<
   integrator?: "rk4" | "rk6" | "radau";
   /** Equal Runge–Kutta steps in each stage; the default is 1. */
   substeps?: number;
+  /** States with no guess of their own then follow the dynamics under the guessed controls. */
+  guess?: "simulate";
   /** Integrated over the phase; with `step`, summed over the stages. */
   runningCost?: Of<States, Controls, Parameters, Algebraics, number>;
   /** Half the sum of their squares is added to the running cost. */

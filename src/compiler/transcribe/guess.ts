@@ -16,10 +16,14 @@ export function guessOf(variable: Variable, before?: readonly number[]): Guess {
   return (s) => lines.map(([from, rise]) => from + s * rise);
 }
 
-/** The guess of every state, control and algebraic of every phase. `initial` replaces the first phase's pinned values. */
+/**
+ * The guess of every state, control and algebraic of every phase. `initial` replaces the first phase's pinned values.
+ * `improve` may change a phase's guesses before its children take up their ends.
+ */
 export function guessesOf(
   phases: readonly CheckedPhase[],
   initial: ReadonlyMap<Entry, number> = new Map(),
+  improve?: (phase: number, guesses: Map<Variable, Guess>) => void,
 ): Map<Variable, Guess>[] {
   const parents = parentsOf(phases);
   const all = phases.map(() => new Map<Variable, Guess>());
@@ -31,6 +35,7 @@ export function guessesOf(
       const before = ends[parents[index]]?.get(variable.name);
       guesses.set(variable, guessOf({ ...variable, entries }, before?.length === entries.length ? before : undefined));
     }
+    improve?.(index, guesses);
     const carried = [...guesses].filter(([variable]) => variable.hold || !controls.includes(variable));
     ends[index] = new Map(carried.map(([{ name }, guess]) => [name, guess(1)]));
   }

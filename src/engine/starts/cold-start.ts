@@ -1,7 +1,7 @@
 /** From the model's guess to a scaled starting point inside its bounds. */
 
 import type { Column, Origin, PhaseForm } from "../../compiler/transcribe/form.ts";
-import { type Guess, guessesOf, guessOf } from "../../compiler/transcribe/guess.ts";
+import { type Guess, guessOf } from "../../compiler/transcribe/guess.ts";
 import type { Staging } from "../../compiler/transcribe/staging.ts";
 import { roundingShare } from "../../methods/scaling/extents.ts";
 import { inferredScales, scalesFromGuess } from "../../methods/scaling/first-scales.ts";
@@ -15,6 +15,7 @@ import type { Conditions } from "../conditions.ts";
 import { settleAlgebraics } from "./algebraic-roots.ts";
 import { relieveRows, withAuxiliaryScales } from "./auxiliaries.ts";
 import { calmExplosions, replaceUnsolved } from "./repair.ts";
+import { guessesUnder } from "./simulated-guess.ts";
 
 export const FIRST_BARRIER = 0.1;
 /** How far inside its bounds a guess is put, as a share of its scale. */
@@ -49,7 +50,7 @@ function writeGuess(
 ): void {
   const { phases } = staging.form;
   const declared = phases.flatMap(({ phase }) => phase ?? []);
-  const guesses = guessesOf(declared, new Map([...pins].map(([{ entry }, value]) => [entry as Entry, value])));
+  const guesses = guessesUnder(staging.form, { pins, data, grids });
   const durationOf = ({ durationData, states }: PhaseForm, phase: number): number =>
     durationData === undefined
       ? valueAt(states.find(({ role }) => role === "duration") as Column, phase, 0)
