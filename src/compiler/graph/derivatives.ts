@@ -1,4 +1,5 @@
-import type { Graph, Node, Operand } from "./graph.ts";
+import { DryRun, type Ring } from "./dry-run.ts";
+import { type Graph, MOST_NODES, type Node, type Operand } from "./graph.ts";
 import { partialsOf, passesDerivative } from "./partials.ts";
 import { reachable } from "./walk.ts";
 
@@ -16,6 +17,13 @@ interface Link {
   first: Node[];
   /** By pairs of places in `args`, the first no smaller than the second. */
   second: [number, number, Node][];
+}
+
+/** With fewer, the second derivatives can hardly outgrow the graph. */
+const MANY_VARIABLES = 64;
+
+function accumulate<T>(ring: Ring<T>, sums: Map<number, T>, key: number, value: T): void {
+  sums.set(key, ring.add(sums.get(key) ?? ring.zero, value));
 }
 
 /** Exact sparse derivatives of some expressions by some inputs. */
@@ -51,7 +59,7 @@ export class Derivatives {
         const adjoint = adjoints.get(rank) as Node;
         const { args, first } = links[rank];
         if (rank < this.variableCount && adjoint !== graph.zero) terms.push({ row, column: rank, node: adjoint });
-        for (let i = 0; i < args.length; i++) this.accumulate(adjoints, args[i], graph.mul(adjoint, first[i]));
+        for (let i = 0; i < args.length; i++) accumulate<Node>(graph, adjoints, args[i], graph.mul(adjoint, first[i]));
       }
       return terms.reverse();
     });
@@ -62,38 +70,45 @@ export class Derivatives {
    * second derivatives between pairs of operations down to their arguments.
    */
   hessian(weights: readonly Node[]): Term[] {
-    const { graph, links } = this;
-    const adjoints = new Map<number, Node>();
-    const edges: (Map<number, Node> | undefined)[] = new Array(links.length);
-    const connect = (a: number, b: number, value: Node): void => {
-      if (value === graph.zero) return;
-      const row = Math.max(a, b);
-      edges[row] ??= new Map();
-      this.accumulate(edges[row], Math.min(a, b), value);
-    };
-    this.roots.forEach((root, i) => {
-      const rank = this.ranks.get(root);
-      if (rank !== undefined) this.accumulate(adjoints, rank, weights[i]);
-    });
-    for (let rank = links.length - 1; rank >= this.variableCount; rank--) {
-      const { args, first, second } = links[rank];
-      const adjoint = adjoints.get(rank) ?? graph.zero;
-      for (const [other, value] of edges[rank] ?? []) {
-        for (let i = 0; i < args.length; i++) {
-          const pushed = graph.mul(value, first[i]);
-          if (other !== rank) connect(args[i], other, args[i] === other ? graph.add(pushed, pushed) : pushed);
-          else for (let j = 0; j <= i; j++) connect(args[i], args[j], graph.mul(pushed, first[j]));
-        }
-      }
-      edges[rank] = undefined;
-      for (const [i, j, partial] of second) connect(args[i], args[j], graph.mul(adjoint, partial));
-      for (let i = 0; i < args.length; i++) this.accumulate(adjoints, args[i], graph.mul(adjoint, first[i]));
+    const { graph, links, variableCount } = this;
+    if (variableCount >= MANY_VARIABLES && variableCount * links.length > MOST_NODES / 4) {
+      const dryRun = new DryRun();
+      for (const entries of this.pushEdges(dryRun, dryRun.of, weights)) entries?.forEach(dryRun.use);
     }
+    const edges = this.pushEdges(graph as Ring<Node>, (node) => node, weights);
     return edges.flatMap((entries, row) => [...(entries ?? [])].map(([column, node]) => ({ row, column, node })));
   }
 
-  private accumulate(sums: Map<number, Node>, key: number, value: Node): void {
-    sums.set(key, this.graph.add(sums.get(key) ?? 0, value));
+  private pushEdges<T>(ring: Ring<T>, of: (node: Node) => T, weights: readonly Node[]): (Map<number, T> | undefined)[] {
+    const { links } = this;
+    const adjoints = new Map<number, T>();
+    const edges: (Map<number, T> | undefined)[] = new Array(links.length);
+    const connect = (a: number, b: number, value: T): void => {
+      if (value === ring.zero) return;
+      const row = Math.max(a, b);
+      edges[row] ??= new Map();
+      accumulate(ring, edges[row], Math.min(a, b), value);
+    };
+    this.roots.forEach((root, i) => {
+      const rank = this.ranks.get(root);
+      if (rank !== undefined) accumulate(ring, adjoints, rank, of(weights[i]));
+    });
+    for (let rank = links.length - 1; rank >= this.variableCount; rank--) {
+      const { args, second } = links[rank];
+      const first = links[rank].first.map(of);
+      const adjoint = adjoints.get(rank) ?? ring.zero;
+      for (const [other, value] of edges[rank] ?? []) {
+        for (let i = 0; i < args.length; i++) {
+          const pushed = ring.mul(value, first[i]);
+          if (other !== rank) connect(args[i], other, args[i] === other ? ring.add(pushed, pushed) : pushed);
+          else for (let j = 0; j <= i; j++) connect(args[i], args[j], ring.mul(pushed, first[j]));
+        }
+      }
+      edges[rank] = undefined;
+      for (const [i, j, partial] of second) connect(args[i], args[j], ring.mul(adjoint, of(partial)));
+      for (let i = 0; i < args.length; i++) accumulate(ring, adjoints, args[i], ring.mul(adjoint, first[i]));
+    }
+    return edges;
   }
 
   private add(node: Node, link: Link): void {

@@ -24,7 +24,11 @@ export class Node {
 /** A number stands for a constant wherever a node is expected. */
 export type Operand = Node | number;
 
-export class GraphTooLarge extends Error {}
+export class GraphTooLarge extends Error {
+  constructor() {
+    super(`more than ${MOST_NODES} operations`);
+  }
+}
 
 /** Far above real models (a 33-state chain needs under 1% of it), and reached within seconds. */
 export const MOST_NODES = 2 ** 22;
@@ -263,7 +267,7 @@ export class Graph {
   }
 
   private create(op: Operation, args: readonly Node[], value = Number.NaN, opaque?: Opaque): Node {
-    if (this.count >= MOST_NODES) throw new GraphTooLarge(`more than ${MOST_NODES} operations`);
+    if (this.count >= MOST_NODES) throw new GraphTooLarge();
     return new Node(this.count++, op, args, value, opaque);
   }
 }

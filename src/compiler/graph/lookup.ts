@@ -27,9 +27,14 @@ export class Lookup implements Opaque {
   }
 
   expand(graph: Graph, [index]: readonly Node[]): Node {
-    const inRange = graph.and(graph.apply("le", 0, index), graph.apply("lt", index, this.lookup.length));
+    return Lookup.checked(graph, index, this.lookup.length, (valid) => gather(graph, this.lookup, valid));
+  }
+
+  /** `read` of an index that is always valid, and NaN where this one is not. */
+  static checked(graph: Graph, index: Node, length: number, read: (index: Node) => Node): Node {
+    const inRange = graph.and(graph.apply("le", 0, index), graph.apply("lt", index, length));
     const valid = graph.and(inRange, graph.apply("eq", graph.apply("floor", index), index));
-    return graph.select(valid, gather(graph, this.lookup, graph.select(valid, index, 0)), Number.NaN);
+    return graph.select(valid, read(graph.select(valid, index, 0)), Number.NaN);
   }
 
   private holds(entries: ArrayLike<number>): boolean {

@@ -1,3 +1,4 @@
+import { DataRead } from "./data-read.ts";
 import type { Graph, Node } from "./graph.ts";
 import { type Arithmetic, ON_NUMBERS } from "./operations.ts";
 
@@ -65,14 +66,18 @@ export function interpreter(roots: readonly Node[], inputs: readonly Node[]): (v
   const usedPlaces = used.map((i) => placeOf(inputs[i]));
   const rootPlaces = roots.map(placeOf);
   const slots = Float64Array.from([...order.map((node) => node.value), 0]);
+  const firstReads = steps.map(({ opaque }) => (opaque instanceof DataRead ? inputs.indexOf(opaque.entries[0]) : -1));
   return (values) => {
     for (let i = 0; i < used.length; i++) slots[usedPlaces[i]] = values[used[i]];
     for (let i = 0; i < steps.length; i++) {
       const { op, opaque } = steps[i];
       const at = stepPlaces[i];
-      slots[at[0]] = opaque
-        ? opaque.evaluate(at.slice(1).map((place) => slots[place]))
-        : ON_NUMBERS[op as Arithmetic](slots[at[1]], slots[at[2] ?? 0], slots[at[3] ?? 0]);
+      if (opaque instanceof DataRead)
+        slots[at[0]] = opaque.entries[slots[at[1]]] ? values[firstReads[i] + slots[at[1]]] : Number.NaN;
+      else
+        slots[at[0]] = opaque
+          ? opaque.evaluate(at.slice(1).map((place) => slots[place]))
+          : ON_NUMBERS[op as Arithmetic](slots[at[1]], slots[at[2] ?? 0], slots[at[3] ?? 0]);
     }
     return rootPlaces.map((place) => slots[place]);
   };

@@ -19,7 +19,7 @@ const pairAt = (field: Field, index: number): Place => ({ ...placeOf(field, 2 * 
  */
 export class Block {
   readonly graph: Graph;
-  private readonly places: Map<Node, Place>;
+  private readonly places = new Map<Node, Place>();
   private readonly loaded = new Map<number, Node>();
   private readonly stores: Store[] = [];
 
@@ -28,7 +28,6 @@ export class Block {
     private readonly lanes: 1 | 2 = 2,
   ) {
     this.graph = workshop.graph;
-    this.places = new Map(workshop.data);
   }
 
   /** Says where existing inputs are to be found. */

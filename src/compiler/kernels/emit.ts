@@ -13,6 +13,8 @@ export interface Store {
   node: Node;
 }
 
+type Places = (input: Node) => Place | undefined;
+
 /** Compute a node, or store one. */
 type Step = { place: Place | undefined; node: Node };
 
@@ -25,7 +27,8 @@ export const keyOf = ({ pointer, offset }: Place): number => offset + pointer + 
 const NO_ADDRESS = i32.const(0);
 const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? NO_ADDRESS : OWN_POINTERS[pointer]);
 
-export function emitStores(workshop: Workshop, stores: Store[], places: Map<Node, Place>, lanes: 1 | 2): Kernel {
+export function emitStores(workshop: Workshop, stores: Store[], own: Map<Node, Place>, lanes: 1 | 2): Kernel {
+  const places: Places = (input) => own.get(input) ?? workshop.data.get(input);
   const steps = schedule(workshop.graph, stores, places);
   const pieceCount = Math.ceil(steps.length / STEPS_IN_A_FUNCTION);
   const length = Math.ceil(steps.length / pieceCount);
@@ -79,14 +82,14 @@ export function emitStores(workshop: Workshop, stores: Store[], places: Map<Node
   return (pointers) => pieces.map((piece) => control.call(piece, ...pointers));
 }
 
-function found(places: Map<Node, Place>, input: Node): Place {
-  const place = places.get(input);
+function found(places: Places, input: Node): Place {
+  const place = places(input);
   if (!place) throw new Error("A kernel uses an input that has no place in memory.");
   return place;
 }
 
 /** Depth first from each store in turn. An input is loaded ahead of a store over it, if it is needed later. */
-function schedule(graph: Graph, stores: Store[], places: Map<Node, Place>): Step[] {
+function schedule(graph: Graph, stores: Store[], places: Places): Step[] {
   const steps: Step[] = [];
   /** By id. For an input, the last step that uses it, counted from 1; for an operation, anything but 0 once it is computed. */
   const marks = new Int32Array(graph.size);

@@ -6,7 +6,7 @@ import { DOUBLE, SCRATCH } from "./memory.ts";
 import { Shuffle } from "./shuffle.ts";
 import { type Code, control, f64x2, I32, i32, i32x4, local, v128 } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
-import type { Workshop } from "./workshop.ts";
+import type { Place, Workshop } from "./workshop.ts";
 
 /** `callBack(number, address, count)` reads `count` slots of arguments and leaves its result in the first. */
 export const HOST_FUNCTIONS = { callBack: { parameters: [I32, I32, I32] } } as const;
@@ -53,8 +53,10 @@ export function operationCode(workshop: Workshop, node: Node, args: Code[]): Cod
 export const sineAndCosine = ({ module }: Workshop, angle: Code): Code =>
   control.call(vectorFunction(module, "sincos"), angle);
 
-function gatherCode({ module }: Workshop, { data, offset }: Gather, index: Code): Code {
-  const address = module.once(data, () => module.data(data)) + offset * DOUBLE;
+function gatherCode({ module, data: places }: Workshop, { data, offset }: Gather, index: Code): Code {
+  const first =
+    data instanceof Float64Array ? module.once(data, () => module.data(data)) : (places.get(data) as Place).offset;
+  const address = first + offset * DOUBLE;
   return v128.loadLane(i32x4.extractLane(index, 2), address, v128.loadSplat(i32x4.extractLane(index, 0), address), 1);
 }
 

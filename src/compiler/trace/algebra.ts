@@ -1,3 +1,4 @@
+import { DataRead } from "../graph/data-read.ts";
 import { REMAINDER, SNAPPED } from "../graph/exact-operations.ts";
 import { type Graph, isCondition, isNaNConstant, Node, type Operand } from "../graph/graph.ts";
 import type { Arithmetic, Operation } from "../graph/operations.ts";
@@ -19,6 +20,7 @@ export const plainTruth = (node: Node): Truth => (node.op === "constant" ? node.
 export class Algebra {
   private readonly quotients = new Map<Node, [dividend: Node, divisor: number]>();
   private readonly inexactForms = new Map<Node, Node>();
+  private readonly dataReads = new Map<string, DataRead>();
   private readonly remembered: Remembered;
   /** For a read at an unknown index: when it is `undefined`, which the graph holds as NaN. */
   readonly undefinedWhen = new Map<Node, Node>();
@@ -50,6 +52,14 @@ export class Algebra {
     const { graph } = this;
     const inRange = graph.and(graph.apply("le", 0, index), graph.apply("lt", index, length));
     return graph.and(inRange, graph.apply("eq", graph.apply("floor", index), index));
+  }
+
+  /** The same object for the same entries, so that equal reads are one node. */
+  dataRead(entries: readonly Node[]): DataRead {
+    const key = `${entries[0].id} ${entries.length}`;
+    const read = this.dataReads.get(key) ?? new DataRead(entries);
+    this.dataReads.set(key, read);
+    return read;
   }
 
   compare(op: "lt" | "le" | "eq", a: Node, b: Node): Node {

@@ -1,3 +1,4 @@
+import { DataRead } from "../graph/data-read.ts";
 import type { Node } from "../graph/graph.ts";
 import { type Arithmetic, ON_NUMBERS } from "../graph/operations.ts";
 import { reachable } from "../graph/walk.ts";
@@ -37,6 +38,11 @@ export function roundingErrors(
   const estimates = new Map<Node, Estimate>(inputs.map((input, i) => [input, given(sample[i])]));
   const estimateOf = (node: Node): Estimate => estimates.get(node) as Estimate;
   for (const node of reachable(roots)) {
+    if (node.opaque instanceof DataRead) {
+      const index = estimateOf(node.args[0]);
+      const { value = Number.NaN } = estimates.get(node.opaque.entries[index.value]) ?? {};
+      estimates.set(node, { value, error: index.error > RELATIVE_ERROR / 2 ? Number.POSITIVE_INFINITY : 0 });
+    }
     if (!estimates.has(node)) estimates.set(node, estimate(node, node.args.map(estimateOf), limits));
   }
   return roots.map((root) => estimateOf(root).error);

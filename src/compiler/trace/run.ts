@@ -1,4 +1,4 @@
-import type { Graph } from "../graph/graph.ts";
+import type { Graph, Node } from "../graph/graph.ts";
 import type { Algebra } from "./algebra.ts";
 import { Refusal, USE_EXTERNAL } from "./error.ts";
 import type { Closure } from "./language/functions.ts";
@@ -16,6 +16,8 @@ export interface TraceOptions {
    * call's result. Arguments and result are numbers, Nodes (never conditions), or arrays and objects of them.
    */
   intercept?(fn: Callable, args: unknown[]): unknown;
+  /** The inputs that hold the fixed parameters. Those of one parameter have ids in a row. */
+  data?: ReadonlySet<Node>;
   /** For each call of `trace`; default 10 000. */
   timeLimitMs?: number;
 }

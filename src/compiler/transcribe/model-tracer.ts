@@ -24,9 +24,11 @@ export class ModelTracer {
   constructor(
     readonly graph: Graph,
     private readonly traces: Trace[],
+    data: readonly Node[],
   ) {
     const externals = new ExternalCalls(graph);
     this.tracer = new Tracer(graph, {
+      data: new Set(data),
       intercept: (fn, args) => tableCall(graph, fn, args) ?? externals.intercept(fn, args, this.near),
     });
   }

@@ -16,8 +16,11 @@ import { joined, type RowFacts, RowMaker } from "./rows.ts";
 import { isClamped, stageKind } from "./stage-kind.ts";
 import { argumentsOf, columnsOf, TracedPhase } from "./traced-phase.ts";
 
-function withTracer<Result>(graph: Graph, traces: Trace[], use: (tracer: ModelTracer) => Result): Result {
-  const tracer = new ModelTracer(graph, traces);
+function withTracer<Result>(
+  { graph, traces, data }: Pick<Transcription, "graph" | "traces" | "data">,
+  use: (tracer: ModelTracer) => Result,
+): Result {
+  const tracer = new ModelTracer(graph, traces, data);
   try {
     return use(tracer);
   } finally {
@@ -76,7 +79,7 @@ export function transcribe(problem: CheckedProblem): Transcription {
   const guesses = guessesOf(phases);
   const parents = parentsOf(phases);
   const starts = startTimes(phases, problem.start, (i) => phases[i].duration.guess(0)[0]);
-  const [traced, ends] = withTracer(graph, form.traces, (tracer) => {
+  const [traced, ends] = withTracer(form, (tracer) => {
     const each = phases.map((phase, i) => {
       const children = phases.filter(({ parent }) => parent === phase);
       return new TracedPhase(tracer, phase, children, {
@@ -171,7 +174,7 @@ export function transcribeStatic({ variables, functions }: CheckedStatic): Trans
   );
   const maker = new RowMaker(graph, factsOf(controls, new Set(), [], []));
   const traces: Trace[] = [];
-  const parts = withTracer(graph, traces, (tracer) =>
+  const parts = withTracer({ graph, traces, data: [] }, (tracer) =>
     Object.entries(functions).flatMap(([field, fn]) => {
       const where = `In the problem, ${field}`;
       const value = tracer.trace(where, fn, { ...args, site: { phase: 0, end: "final" } });

@@ -60,6 +60,14 @@ export function column(run: Run, row: Row, compute: (entry: Value) => Value): Va
   return plainTruth(run.graph.apply("eq", pick(run, new Row(row.index, flags, row.source)) as Node, 1));
 }
 
+/** Below this many, a choice among the entries is as quick as a read from memory. */
+const FEWEST_DATA_READ = 16;
+
+/** Whether the entries are many, and follow one another among the data, as those of one parameter do. */
+const isLongData = ({ options }: Run, entries: readonly Value[]): entries is Node[] =>
+  entries.length >= FEWEST_DATA_READ &&
+  entries.every((entry, i) => options.data?.has(entry as Node) && (entry as Node).id === (entries[0] as Node).id + i);
+
 /** The row as a Node, if its entries are numbers. */
 export function pick(run: Run, row: Row): Value {
   const { index, entries, source } = row;
@@ -67,7 +75,9 @@ export function pick(run: Run, row: Row): Value {
   if (!entries.every(isNumeric)) return row;
   const picked = entries.every((entry) => typeof entry === "number")
     ? run.graph.call(Lookup.of(source, entries), [index])
-    : merge(run.algebra, byIndex(run, index, entries, Number.NaN));
+    : isLongData(run, entries)
+      ? run.graph.call(run.algebra.dataRead(entries), [index])
+      : merge(run.algebra, byIndex(run, index, entries, Number.NaN));
   if (picked instanceof Node) {
     run.algebra.undefinedWhen.set(picked, run.graph.not(run.algebra.isIndex(index, entries.length)));
   }
