@@ -24,6 +24,8 @@ export function disturbance({ scaledColumns }: Engine, scales: readonly number[]
   return (column, s, value) => {
     const { role, min, max, entry } = column;
     const { scale, weights } = draws.get(column) ?? { scale: 0, weights: [0] };
+    // The guess of an algebraic picks its root, and so is part of the model.
+    if (role === "algebraic") return value;
     if (role === "duration") return within(min, max, value * 3 ** (amplitude * weights[0]));
     // The harmonics vanish at the ends, and so does the level at an end that is pinned.
     const level = (entry?.initial === undefined ? 1 - s : 0) + (entry?.final === undefined ? s : 0);

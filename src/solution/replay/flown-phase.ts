@@ -42,10 +42,9 @@ export class FlownPhase extends FlatPhase {
     return flatten(this.phase.states, this.namedAt(this.phase.states, node));
   }
 
-  /** The states, or `x` in their place, and then the algebraics. */
+  /** The states and then the algebraics. `x` takes the place of the states, or of both. */
   pointAt(node: number, x: readonly number[] = this.statesAt(node)): number[] {
-    const { algebraics } = this.phase;
-    return [...x, ...flatten(algebraics, this.namedAt(algebraics, node))];
+    return [...x, ...flatten(this.flown, this.namedAt(this.flown, node)).slice(x.length)];
   }
 
   controlsAt(node: number): number[] {
@@ -62,8 +61,8 @@ export class FlownPhase extends FlatPhase {
   }
 
   /** The record at a node for another state, with the algebraics that go with it. */
-  recordFor(node: number, x: readonly number[], { flown }: Scales): Named {
-    return withRoot(this.phase, this.recordAt(node, x), flown.slice(x.length));
+  recordFor(node: number, x: readonly number[], { states, flown }: Scales): Named {
+    return withRoot(this.phase, this.recordAt(node, x), flown.slice(states.length));
   }
 
   /** A held control keeps its value to the very end of the stage. */
@@ -148,9 +147,9 @@ export function scalesOf({ model, phases, typicalSizes }: Flown): Scales[] {
   }));
 }
 
-/** |x − y| / scale, entry by entry; infinite where either is NaN. */
+/** |x − y| / scale, for each of the scales; infinite where either is NaN. */
 export const distances = (x: readonly number[], y: readonly number[], scales: readonly number[]): number[] =>
-  x.map((value, i) => (Number.isNaN(value - y[i]) ? Infinity : Math.abs(value - y[i]) / scales[i]));
+  scales.map((scale, i) => (Number.isNaN(x[i] - y[i]) ? Infinity : Math.abs(x[i] - y[i]) / scale));
 
 /** Of numbers that are not negative. Unlike `Math.max(...values)`, it takes lists of any length. */
 export const largestOf = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);

@@ -3,7 +3,7 @@ import { algebraicIndices } from "./algebraic-values.ts";
 import { type DenseStep, type Integration, integrate, type Rates } from "./dormand-prince.ts";
 import { integrateStiff } from "./extrapolation.ts";
 import type { Named } from "./flat-phase.ts";
-import { entriesOf, type FlownPhase, type Scales } from "./flown-phase.ts";
+import type { FlownPhase, Scales } from "./flown-phase.ts";
 
 /** Far below any error worth reporting, and well above rounding. */
 const TOLERANCE = 1e-11;
@@ -16,7 +16,7 @@ const INTERVALS = { eachStage: 8, eachPhase: 256 };
 
 export interface StageFlight {
   status: Integration["status"];
-  /** The times of the stage's first node and of the last point reached, and the state there. */
+  /** The times of the stage's first node and of the last point reached, and the states and algebraics there. */
   from: number;
   to: number;
   end: number[];
@@ -101,7 +101,7 @@ export function flightOf(phase: FlownPhase, stage: number, { status, t: reached,
     status,
     from,
     to: reached,
-    end: x.slice(0, entriesOf(phase.phase.states).length),
+    end: x,
     times: [...times.filter((t) => t < reached), reached],
     recordAt: (t) => phase.record(Math.min(t, phase.timeIn(stage, t)), phase.indexOf(stage), path(t), controls(t)),
   };

@@ -62,6 +62,15 @@ test("the replay of a DAE reports its algebraics, and the limits that they pass"
   ).toBeLessThan(1e-12);
 });
 
+test("the replay keeps to one root, and so strays from nodes that do not", async () => {
+  const changes = {
+    algebraics: { i: { guess: (s) => (s < 0.5 ? 1 : -1) } },
+    equations: ({ i }) => ({ both: i * i - 1 }),
+  };
+  const { error, stageError } = (await solve(phase({ ...ideal, ...changes, controls: {} }))).verify();
+  expect([error > 1, stageError < 1e-9]).toEqual([true, true]);
+});
+
 const speedUp = { controls: { u: {} }, finalCost: undefined, runningCost: ({ i }) => i * i, stages: 10 };
 const planned = phase({ ...ideal, ...speedUp, states: { w: { initial: 0, final: 1 } } });
 const plain = {
