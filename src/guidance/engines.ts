@@ -18,6 +18,24 @@ export interface GuideEngines {
   isNew: boolean;
 }
 
+const reordered = new WeakMap<Engine, Map<string, Engine>>();
+
+/** Like a solver's engine, with the phases in that order along the chain. */
+export function engineInOrder(solver: Engine, order: readonly number[]): Engine {
+  const { code, staging } = solver;
+  if (!code.form.inOrder || order.every((phase, place) => phase === place)) return solver;
+  const known = reordered.get(solver) ?? new Map<string, Engine>();
+  const engine =
+    known.get(order.join()) ??
+    new Engine(
+      generateCode(code.form.inOrder(order), { ...ONE_THREAD, hessian: code.hessian }),
+      order.map((phase) => staging.grids[phase]),
+      1,
+    );
+  reordered.set(solver, known.set(order.join(), engine));
+  return engine;
+}
+
 /** `solver` is the solver's own engine. */
 export function enginesFor(solver: Engine, { hessian, method }: GuidanceOptions & HessianOption): GuideEngines {
   const { code, staging, program } = solver;

@@ -4,9 +4,11 @@ import type { Engine } from "../engine/engine.ts";
 import { type HessianOption, SOLVE_OPTIONS } from "../engine/options.ts";
 import { ModelError } from "../model/error.ts";
 import { checkChoice, wrongValue } from "../model/fields.ts";
-import { enginesFor } from "./engines.ts";
+import { parentsOf } from "../model/phase-tree.ts";
+import { engineInOrder, enginesFor } from "./engines.ts";
 import { CoreGuide } from "./guide.ts";
 import { rehearse } from "./rehearsal.ts";
+import { TreeGuide } from "./tree-guide.ts";
 import type { GuidanceOptions } from "./types.ts";
 
 export const GUIDANCE_OPTIONS = [
@@ -40,8 +42,20 @@ function checkGuidanceOptions(options: GuidanceOptions): void {
 }
 
 /** `options` are those of a solve, already checked, and those that are not. */
-export function createGuide(engine: Engine, options: GuidanceOptions & HessianOption): CoreGuide {
+export function createGuide(engine: Engine, options: GuidanceOptions & HessianOption): CoreGuide | TreeGuide {
   checkGuidanceOptions(options);
+  const parents = parentsOf(engine.code.form.problem?.phases ?? []);
+  if (parents.every((parent, phase) => parent === phase - 1)) return guideOn(engine, options);
+  if (options.horizon !== "receding")
+    return new TreeGuide(engine, options, (order, own) => guideOn(engineInOrder(engine, order), own));
+  // A receding horizon never leaves its first phase, so it never reaches a fork.
+  if (parents.lastIndexOf(-1) === 0) return guideOn(engine, options);
+  throw new ModelError(
+    "A receding horizon needs one trajectory, whose first phase is first in the list. Reorder the phases, or put all vehicles' states in one phase.",
+  );
+}
+
+function guideOn(engine: Engine, options: GuidanceOptions & HessianOption): CoreGuide {
   const { planner, reader, isNew } = enginesFor(engine, options);
   const guide = new CoreGuide(planner, reader, options);
   if (isNew && guide.nominal.status === "optimal") rehearse(guide);

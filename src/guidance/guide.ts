@@ -97,14 +97,15 @@ export class CoreGuide implements Guide, PlanKeeper {
     }
   }
 
-  update(measurement: Measurement): Update {
-    this.began = performance.now();
+  update(measurement: Measurement, began = performance.now()): Update {
+    this.began = began;
     const { core, hosted, phases } = this;
     const { flight } = core;
     const { t, state, parameters, phase: given } = checkMeasurement(measurement);
     this.checkTime("The measurement's t", t);
     const count = this.options.horizon === "receding" ? 1 : phases.length;
-    const phase = given === undefined ? core.run.phaseAt(t) : checkPhaseIndex(given, flight[FLIGHT.phase], count);
+    const phase =
+      given === undefined ? core.run.phaseAt(t) : checkPhaseIndex(given, phases, flight[FLIGHT.phase], count);
     copyStates(phases[phase], state, core.measured);
     this.parameters.copy("The measurement's parameters", parameters, core.accepted, core.offered);
 

@@ -1,6 +1,7 @@
 /** Checks what the vehicle reports, and copies it into the core. A sound measurement costs no allocation. */
 import type { Transcription } from "../compiler/transcribe/form.ts";
 import { withParameters } from "../engine/overrides.ts";
+import { phaseNamed } from "../model/check-tree.ts";
 import type { CheckedPhase, Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields, checkFinite, isList, isRecord, member, wrongValue } from "../model/fields.ts";
@@ -86,7 +87,18 @@ export class ParameterReader {
   }
 }
 
-export function checkPhaseIndex(given: unknown, current: number, count: number): number {
-  if (Number.isInteger(given) && (given as number) >= current && (given as number) < count) return given as number;
-  throw wrongValue("The measurement's phase", given, `an index from ${current}, the current phase, to ${count - 1}`);
+/** A phase by its index or its name, which must be among the first `count`, and not before the current one. */
+export function checkPhaseIndex(
+  given: unknown,
+  phases: readonly CheckedPhase[],
+  current = 0,
+  count = phases.length,
+): number {
+  const index = typeof given === "string" ? phaseNamed("The measurement's phase is", given, phases) : (given as number);
+  if (Number.isInteger(index) && index >= current && index < count) return index;
+  throw wrongValue(
+    "The measurement's phase",
+    given,
+    `an index from ${current}, the current phase, to ${count - 1}, or the name of one of those`,
+  );
 }

@@ -1,6 +1,7 @@
 import type { SolveOptions } from "../engine/options.ts";
 import type { Quantity } from "../model/constraints.ts";
 import type { ByPhase, ComparedByFields, Group, IfNamed, Merged, NamesOf, SomeOf, Values } from "../model/names.ts";
+import type { PhaseName } from "../model/problem-types.ts";
 import type { Model, Problem } from "../model/types.ts";
 import type { NamedValues, Solution } from "../solution/types.ts";
 
@@ -38,14 +39,17 @@ export type ParametersFor<M> = SomeOf<M, "parameters", Quantity>;
 /** It has only the phases that remain, so any of them may have any name. */
 type Plan<M> = IfNamed<M, Solution<Problem<Merged<M>[]>>, Solution>;
 
-export interface Measurement<State = Measured, Parameters = Record<string, Quantity>> {
+export interface Measurement<State = Measured, Parameters = Record<string, Quantity>, Name = string> {
   t: number;
   /** Every state of the current phase. */
   state: State;
   /** New values of fixed parameters. They stay in force until they are changed again. */
   parameters?: Parameters;
-  /** The index of the current phase, where the vehicle knows it. By default it follows from the last plan's times. */
-  phase?: number;
+  /**
+   * The index or the name of the current phase, where the vehicle knows it. By default it follows from the last plan's
+   * times, and at a fork it is the first branch in the list.
+   */
+  phase?: number | Name;
 }
 
 /**
@@ -88,6 +92,6 @@ export interface Guide<M extends Model = Model> {
   reset(): void;
   /** @throws ModelError for a measurement with a missing name or a NaN, and leaves the plan as it was. */
   update<State extends Measured>(
-    measurement: Measurement<Complete<State, M>, IfNamed<M, ParametersFor<M>, Record<string, Quantity>>>,
+    measurement: Measurement<Complete<State, M>, IfNamed<M, ParametersFor<M>, Record<string, Quantity>>, PhaseName<M>>,
   ): GuidanceUpdate<M>;
 }

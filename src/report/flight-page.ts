@@ -1,6 +1,7 @@
 /** The report of one closed-loop flight. */
 
 import type { CheckedPhase } from "../model/checked.ts";
+import { timeSpanOf } from "../solution/replay/flown.ts";
 import type { FlightResult } from "../studies/flight/types.ts";
 import type { Block, Chart, Curve, Page, Tone } from "./content.ts";
 import type { ConstraintHistory } from "./flight-constraints.ts";
@@ -35,7 +36,7 @@ function boundCurves({ stretches }: Track): Curve[] {
   );
 }
 
-function updateCharts({ updates, timing, duration }: FlightResult): Chart[] {
+function updateCharts({ updates, timing, phases }: FlightResult): Chart[] {
   const byStatus = (field: "elapsedMs" | "iterations"): Curve[] =>
     Object.entries(STATUS_TONES).flatMap(([label, color]) => {
       const chosen = updates.filter(({ status }) => status === label);
@@ -43,7 +44,7 @@ function updateCharts({ updates, timing, duration }: FlightResult): Chart[] {
       return chosen.length > 0 ? [{ label, color, draw: "points", x, y }] : [];
     });
   const y = [timing.coldSolveMs, timing.coldSolveMs];
-  const cold: Curve = { label: "cold solve", color: "ink", x: [0, duration], y };
+  const cold: Curve = { label: "cold solve", color: "ink", x: timeSpanOf(phases), y };
   return [
     { title: "update time", unit: "ms", xLabel: "t", logarithmic: true, curves: [...byStatus("elapsedMs"), cold] },
     { title: "iterations", xLabel: "t", curves: byStatus("iterations") },

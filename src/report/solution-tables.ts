@@ -4,6 +4,7 @@ import { NO_LIMIT } from "../model/limits.ts";
 import { parentsOf } from "../model/phase-tree.ts";
 import type { Flown } from "../solution/replay/flown.ts";
 import { endsOf, readEnds } from "../solution/replay/links.ts";
+import { addReadings, type Reading } from "../solution/replay/path-limits.ts";
 import type { Verification } from "../solution/types.ts";
 import { branchOfEach, byBranch } from "./branches.ts";
 import type { Block } from "./content.ts";
@@ -51,7 +52,9 @@ export function phaseTable(flown: Flown): Table {
 
 /** A row for each side of each scalar, and one for an equality. */
 export function linkTable(flown: Flown): Table {
-  const links = flown.ends?.links ? readEnds({ links: flown.ends.links }, flown.model, endsOf(flown)).links : [];
+  const named = flown.ends?.links ? readEnds({ links: flown.ends.links }, flown.model, endsOf(flown)).links : {};
+  const links: Reading[] = [];
+  for (const [name, constraint] of Object.entries(named)) addReadings(links, name, constraint);
   const rows = grouped(links, ({ name }) => name).flatMap((sides) => {
     const isEquality = sides[0].limit === sides[1]?.limit;
     return (isEquality ? [sides[0]] : sides.filter(({ limit }) => Math.abs(limit) < NO_LIMIT)).map(

@@ -78,7 +78,7 @@ export function variableSeries(
 }
 
 export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Value>): PhaseSolution[] {
-  return spansOf(snapshot).map((span) => {
+  return spansOf(snapshot).map((span, index, spans) => {
     const { grid, start, duration } = span;
     const { phases } = snapshot.staging.form;
     const phase = phases[span.phase].phase as CheckedPhase;
@@ -86,7 +86,8 @@ export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Va
     for (let node = 0; node < grid.length; node++) time.push(nodeTime(start, duration * grid[node]));
     const units = Object.fromEntries(nodeVariables(phase).flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
     const solved: PhaseSolution = { name: phase.name, time, duration, values: variableSeries(snapshot, span), units };
-    if (phase.parent !== phases[span.phase - 1]?.phase) solved.after = phase.parent?.name ?? null;
+    if (index > 0 ? phase.parent !== phases[spans[index - 1].phase].phase : span.phase === 0 && phase.parent)
+      solved.after = phase.parent?.name ?? null;
     addOutputs(phase, solved, parameters, span.node);
     return solved;
   });

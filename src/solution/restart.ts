@@ -1,6 +1,6 @@
 /** The part of an iterate that the named values leave out, under keys that outlast a change of grid or model. */
 import type { Column, StageKind } from "../compiler/transcribe/form.ts";
-import { entryOf, SNAPSHOT_FIELDS, type Snapshot, type SnapshotField } from "./snapshot.ts";
+import { entryOf, SNAPSHOT_FIELDS, type Snapshot, type SnapshotField, spansOf } from "./snapshot.ts";
 import type { Restart } from "./types.ts";
 
 /** Repeats get a number, so that every key is unique. */
@@ -75,9 +75,9 @@ export function restartOf(snapshot: Snapshot): Restart {
   return {
     barrier: snapshot.barrier,
     objectiveScale: scales.objective,
-    phases: phases.slice(staging.phaseOf(snapshot.firstStage)).map(({ scales, series }) => ({
-      scales: Object.fromEntries(scales),
-      series: Object.fromEntries(series),
+    phases: spansOf(snapshot).map(({ phase }) => ({
+      scales: Object.fromEntries(phases[phase].scales),
+      series: Object.fromEntries(phases[phase].series),
     })),
   };
 }

@@ -19,6 +19,8 @@ export interface Snapshot extends Conditions {
   /** The multipliers are those of the objective times this. */
   objectiveWeight: number;
   barrier: number;
+  /** Whether the phases after the first are reported in the user's order, which a guide's chain may not have. */
+  isListed?: boolean;
 }
 
 export const entryOf = ({ vectors, offsets }: Snapshot, field: SnapshotField, stage: number, index: number): number =>
@@ -52,7 +54,10 @@ export function spansOf(snapshot: Snapshot): Span[] {
     const starts = startTimes(declared, snapshot.startTime, (i) => spans[i].duration);
     for (const [i, span] of spans.entries()) span.start = starts[i];
   }
-  return spans;
+  if (!snapshot.isListed) return spans;
+  const placeOf = ({ phase }: Span): number =>
+    staging.form.problem?.phases.indexOf(declared[phase - spans[0].phase]) ?? 0;
+  return [spans[0], ...spans.slice(1).sort((a, b) => placeOf(a) - placeOf(b))];
 }
 
 /** The multiplier, in the model's units, of each row and of each unknown's bounds in one stage; positive at an upper limit. */

@@ -5,6 +5,7 @@ import { type SolverFlags, withSolverOptions } from "../solver-options.ts";
 export interface FlyFlags extends SolverFlags {
   truth?: Assignments;
   noise?: Assignments;
+  branch?: string;
   seed?: number;
   period?: number[];
   freeze?: number[];
@@ -41,6 +42,7 @@ export function addFly(program: Command): Command {
     .argument("<file>", "a file whose default export is a flight, a phase or a problem")
     .option("--truth <name=value>", "a true parameter or initial state (may be repeated)", assignment)
     .option("--noise <state=sigma>", "standard deviation of a measurement (may be repeated)", assignment)
+    .option("--branch <phase>", "fly the branch that has this phase (default: the first)")
     .option("--seed <n>", "of the disturbances and the noise (default: 1)", wholeNumber)
     .option("--period <t>", "time between updates, or in each phase: 1,5 (default: a stage)", listOf(positiveNumber))
     .option("--freeze <t>", "make no update this near a phase's end (default: half a period)", listOf(timeFromZero))
@@ -48,7 +50,7 @@ export function addFly(program: Command): Command {
     .option("--feedback", "apply the feedback gains between updates")
     .option("--no-feedback", "leave them out, whatever the flight declares")
     .option("--horizon <kind>", "shrinking (default) or receding")
-    .option("--duration <t>", "when the simulation stops", positiveNumber)
+    .option("--duration <t>", "how long the simulation may run", positiveNumber)
     .option("--deadline <time>", "for each update, by the clock: 5ms", milliseconds);
   // Guidance runs on one thread.
   for (const option of withSolverOptions(command).options)

@@ -25,7 +25,7 @@ async function loadFlight(path: string): Promise<Flight> {
 function optionsOf(flags: FlyFlags, { spec, truth }: CheckedFlight): FlyOptions {
   if (flags.threads || flags.partitions)
     throw new UsageError("Guidance runs on one thread. Leave out --threads and --partitions.");
-  const { seed, duration, latency, feedback, horizon, deadline } = flags;
+  const { branch, seed, duration, latency, feedback, horizon, deadline } = flags;
   const [parameters, states] = [fixedParametersOf(truth).variables, firstStatesOf(truth).variables];
   const variables = [...parameters, ...states];
   checkOverrides("--truth", flags.truth, { noun: "fixed parameter or initial state", variables });
@@ -33,7 +33,7 @@ function optionsOf(flags: FlyFlags, { spec, truth }: CheckedFlight): FlyOptions 
     Object.fromEntries(Object.entries(flags.truth ?? {}).filter(([name]) => chosen.some((each) => each.name === name)));
   const [period, freeze] = [flags.period, flags.freeze].map((times) => (times?.length === 1 ? times[0] : times));
   return {
-    ...{ seed, period, freeze, duration, latency, feedback },
+    ...{ branch, seed, period, freeze, duration, latency, feedback },
     guidance: { ...compileOptionsOf(flags), horizon, deadlineMs: deadline },
     truth: { parameters: trueValuesOf(parameters), initial: trueValuesOf(states) },
     noise: { ...spec.noise, ...flags.noise } as FlightSpec["noise"],
@@ -60,7 +60,7 @@ export async function runFly(path: string, flags: FlyFlags): Promise<void> {
   const printJson = flags.json ? reserveStdout() : undefined;
 
   const declared = await loadFlight(path);
-  const checked = checkedFlight(declared, optionsOf(flags, checkedFlight(declared)));
+  const checked = checkedFlight(declared, optionsOf(flags, checkedFlight(declared, { branch: flags.branch })));
   const constraints = new ConstraintHistory();
   const result = await flyChecked(checked, report === undefined ? undefined : constraints.add.bind(constraints));
   process.exitCode = result.status === "completed" ? EXIT.success : EXIT.notOptimal;

@@ -136,6 +136,8 @@ export interface Transcription {
   /** Where each fixed parameter begins among the data. */
   fixedParameters: Map<Parameter, number>;
   traces: Trace[];
+  /** The same problem, with its phases in another order along the chain. It traces nothing again. */
+  inOrder?(order: readonly number[]): Transcription;
 }
 
 /** Each stage's data. Any from the fourth on relax kinks. */

@@ -103,5 +103,5 @@ export function solutionOf(
     stats: { ...counts, solveMs: 0, ...stats },
   };
   const barrier = plan[PLAN.isOnBounds] ? ON_BOUNDS_BARRIER : plan[PLAN.barrier];
-  return new Trajectory(outcome, snapshotOf(engine, conditions, barrier));
+  return new Trajectory(outcome, { ...snapshotOf(engine, conditions, barrier), isListed: true });
 }

@@ -3,7 +3,6 @@ import type { CheckedPhase, CheckedProblem } from "../../model/checked.ts";
 import type { Named } from "./flat-phase.ts";
 import type { Flown } from "./flown.ts";
 import { FlownPhase } from "./flown-phase.ts";
-import { addReadings, type Reading } from "./path-limits.ts";
 
 export type PhaseEnds = Record<"initial" | "final", Named>;
 
@@ -14,17 +13,15 @@ export const endsOf = (flown: Flown): PhaseEnds[] =>
     return { initial: phase.recordAt(0), final: phase.recordAt(phase.stages) };
   });
 
-/** `ends[i]` are those of `phases[i]`. */
+/** `ends[i]` are those of `phases[i]`. The links are constraints by name. */
 export function readEnds(
   functions: CheckedProblem["functions"],
   phases: readonly CheckedPhase[],
   ends: readonly PhaseEnds[],
-): { links: Reading[]; cost: number } {
+): { links: Record<string, unknown>; cost: number } {
   // A model's function may write to its arguments.
   const byName = () =>
     structuredClone(Object.fromEntries(phases.flatMap(({ name }, i) => (name ? [[name, ends[i]]] : []))));
-  const links: Reading[] = [];
-  for (const [name, given] of Object.entries(functions.links?.(byName() as never) ?? {}))
-    addReadings(links, name, given);
+  const links = (functions.links?.(byName() as never) ?? {}) as Record<string, unknown>;
   return { links, cost: Number(functions.cost?.(byName() as never) ?? 0) };
 }

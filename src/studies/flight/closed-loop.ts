@@ -1,10 +1,13 @@
 /** The loop of one flight: measure, update, steer, integrate. */
 import type { Guide } from "../../guidance/types.ts";
+import type { CheckedPhase } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { Random } from "../../model/random.ts";
 import type { Named } from "../../solution/replay/flat-phase.ts";
 import type { Flown } from "../../solution/replay/flown.ts";
+import { endsOf, type PhaseEnds, readEnds } from "../../solution/replay/links.ts";
 import { flownOf } from "../../solution/solution.ts";
+import { along } from "./branch.ts";
 import { Command } from "./command.ts";
 import type { CheckedFlight } from "./declare.ts";
 import { Disturbances } from "./disturbances.ts";
@@ -22,6 +25,10 @@ const MOST_UPDATES = 1e6;
 
 export type Ending = "completed" | "overran" | "not-finite" | "step-limit";
 
+/** The stage in which a share of a phase falls. */
+const stageAt = ({ grid, stages }: CheckedPhase, share: number): number =>
+  grid ? grid.findLastIndex((node) => node <= share) : Math.floor(share * stages);
+
 export class ClosedLoop {
   readonly vehicle: Vehicle;
   readonly judge: Judge;
@@ -29,8 +36,12 @@ export class ClosedLoop {
   readonly updates: UpdateRecord[] = [];
   /** What the model's functions saw at the last instant flown. */
   last: Named = {};
-  private readonly nominal: Flown;
-  private readonly stopsAt: number;
+  /** The first plan's phases along the flight's path. */
+  readonly nominal: Flown;
+  private readonly whole: Flown;
+  /** Of all the model's phases: as flown, or else as first planned. */
+  private readonly ends: PhaseEnds[];
+  private readonly longest: number;
   private readonly recedes: boolean;
   private readonly disturbances: Disturbances;
   private readonly noise: Random;
@@ -41,11 +52,17 @@ export class ClosedLoop {
     seed: number,
   ) {
     const { guidance, duration, disturbances = {} } = flight.spec;
-    this.nominal = flownOf(guide.nominal);
+    this.whole = flownOf(guide.nominal);
+    this.nominal = {
+      ...this.whole,
+      model: along(flight.path, this.whole.model),
+      phases: along(flight.path, this.whole.phases),
+    };
+    this.ends = endsOf(this.whole);
     const planned = this.nominal.phases.reduce((sum, phase) => sum + phase.duration, 0);
     this.recedes = guidance?.horizon === "receding";
-    this.stopsAt = duration ?? (this.recedes ? planned : OVERRUN * planned);
-    this.disturbances = new Disturbances(disturbances, seed, duration ?? planned);
+    this.longest = duration ?? (this.recedes ? planned : OVERRUN * planned);
+    this.disturbances = new Disturbances(disturbances, seed, duration ?? planned, flight.model.start);
     this.noise = new Random(seed, "noise");
     this.vehicle = new Vehicle(flight, this.nominal, this.disturbances);
     this.judge = new Judge(this.nominal);
@@ -57,6 +74,15 @@ export class ClosedLoop {
       if (ending !== "completed" || this.vehicle.index === this.nominal.phases.length - 1) return ending;
       if (!this.vehicle.handOver(this.last)) return "not-finite";
     }
+  }
+
+  /** The problem's links, and its cost on the ends. */
+  judgeEnds(): ReturnType<typeof readEnds> {
+    return readEnds(this.flight.model.functions, this.whole.model, this.ends);
+  }
+
+  private get stopsAt(): number {
+    return this.flight.model.start + this.longest;
   }
 
   private flyPhase(): Ending {
@@ -74,7 +100,7 @@ export class ClosedLoop {
     let controls = active.controlsOver(began, began);
     let [due, steps, correctAt] = [began + period, 0, active.nodeAfter(began + instant)];
     let ending: Ending = "completed";
-    judge.charge(index, "initialCost", vehicle.record(0, controls(began)));
+    const initial = judge.charge(index, "initialCost", vehicle.record(0, controls(began)));
 
     while (ending === "completed") {
       const { t } = vehicle;
@@ -98,7 +124,7 @@ export class ClosedLoop {
         const events = [endsAt, this.stopsAt, due, pending[0]?.startsAt ?? Infinity, this.disturbances.nextChange(t)];
         const to = isDiscrete ? (node < Infinity ? node : t + stage) : Math.min(node, ...events);
         const progress = ((t + to) / 2 - began) / (this.recedes ? this.nominal.phases[index].duration : endsAt - began);
-        const k = isDiscrete ? steps++ : Math.floor(progress * vehicle.phase.stages);
+        const k = isDiscrete ? steps++ : stageAt(vehicle.phase, progress);
         controls = active.controlsOver(t, to);
         const record = vehicle.record(k, controls(t));
         this.log.add(record);
@@ -112,21 +138,24 @@ export class ClosedLoop {
 
     this.last = vehicle.record(isDiscrete ? steps : vehicle.phase.stages, controls(vehicle.t));
     this.log.add(this.last);
-    judge.charge(index, "finalCost", this.last);
+    this.ends[this.flight.path[index]] = { initial, final: judge.charge(index, "finalCost", this.last) };
     return ending;
   }
 
   private timesOf(index: number): Record<"stage" | "period" | "freeze" | "instant", number> {
-    const { spec } = this.flight;
+    const { spec, path } = this.flight;
     const { duration, time } = this.nominal.phases[index];
     // A phase that the first plan all but skips may still be needed in flight.
-    const length = Math.max(duration, this.stopsAt / MOST_UPDATES);
+    const length = Math.max(duration, this.longest / MOST_UPDATES);
     const stage = length / (time.length - 1);
-    const period = entryOf(spec.period ?? stage, index);
-    if (spec.period !== undefined && (this.recedes ? this.stopsAt : duration) / period > MOST_UPDATES)
+    const period = entryOf(spec.period ?? stage, path[index]);
+    if (spec.period !== undefined && (this.recedes ? this.longest : duration) / period > MOST_UPDATES)
       throw new ModelError(`In the flight, a period of ${period} makes over a million updates. Give a longer one.`);
-    const instant = Math.max(SAME_TIME * length, 16 * Number.EPSILON * this.stopsAt);
-    return { stage, period, freeze: entryOf(spec.freeze ?? period / 2, index), instant };
+    const instant = Math.max(
+      SAME_TIME * length,
+      16 * Number.EPSILON * (Math.abs(this.flight.model.start) + this.longest),
+    );
+    return { stage, period, freeze: entryOf(spec.freeze ?? period / 2, path[index]), instant };
   }
 
   /** The states that the guidance knows of, with their noise. */
@@ -146,7 +175,7 @@ export class ClosedLoop {
     const { t, index: phase } = this.vehicle;
     const state = this.measure();
     const parameters = this.flight.spec.inform?.({ ...this.vehicle.actualParameters, ...structuredClone(state), t });
-    const update = this.guide.update({ t, state, parameters, phase });
+    const update = this.guide.update({ t, state, parameters, phase: this.flight.path[phase] });
     const { status, iterations, elapsedMs } = update;
     this.updates.push({ t, phase, status, iterations, elapsedMs });
     return new Command(update, startsAt, this.flight.model.phases[phase]);

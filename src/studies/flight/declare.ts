@@ -7,8 +7,10 @@ import { checkedProblem, isModel, notAModel } from "../../model/check-model.ts";
 import type { CheckedProblem, Variable } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { checkFields, checkOptionalText, entriesOf, isList, isRecord, member, wrongValue } from "../../model/fields.ts";
+import { parentsOf } from "../../model/phase-tree.ts";
 import { checkSeed } from "../../model/random.ts";
 import type { Model } from "../../model/types.ts";
+import { along, pathOf } from "./branch.ts";
 import { checkOverrides, firstStatesOf, fixedParametersOf, statesOf, variableNamed } from "./find-variables.ts";
 import type { Flight, FlightSpec, FlyOptions, FlyOptionsFor } from "./types.ts";
 
@@ -16,11 +18,13 @@ import type { Flight, FlightSpec, FlyOptions, FlyOptionsFor } from "./types.ts";
 const FLIGHT = Symbol.for("apsis.flight");
 
 const TIMES = ["period", "freeze", "duration", "latency"];
-const CHANGEABLE = ["guidance", ...TIMES, "truth", "disturbances", "noise", "feedback", "inform", "seed"];
+const CHANGEABLE = ["guidance", "branch", ...TIMES, "truth", "disturbances", "noise", "feedback", "inform", "seed"];
 const GUIDANCE_FIELDS = [...GUIDANCE_OPTIONS, "stages", "hessian"];
 
 export interface CheckedFlight {
   spec: FlightSpec;
+  /** The indices of the phases that are flown. `model` and `truth` have those alone. */
+  path: number[];
   model: CheckedProblem;
   truth: CheckedProblem;
 }
@@ -73,25 +77,27 @@ function checked(spec: FlightSpec): CheckedFlight {
   checkOverrides(place("guidance.parameters"), parameters, fixedParametersOf(model));
   checkOverrides(place("guidance.initial"), initial, firstStatesOf(model));
 
-  const truth = checkedTruth(spec, model);
+  const path = pathOf(spec, model);
+  const truth = checkedTruth(spec, model, path);
   checkTimes(spec, model.phases.length);
   checkRandomness(spec, model, truth);
   if (spec.feedback !== undefined && typeof spec.feedback !== "boolean")
     throw wrongValue(place("feedback"), spec.feedback, "true or false");
   if (spec.inform !== undefined && typeof spec.inform !== "function")
     throw wrongValue(place("inform"), spec.inform, "a function that returns parameters by name");
-  return { spec, model, truth };
+  return { spec, path, model: { ...model, phases: along(path, model.phases) }, truth };
 }
 
-function checkedTruth({ truth = {} }: FlightSpec, model: CheckedProblem): CheckedProblem {
+function checkedTruth({ truth = {} }: FlightSpec, model: CheckedProblem, path: readonly number[]): CheckedProblem {
   if (isModel(truth)) throw new ModelError(`${place("truth")} is a model. Write truth: { model }.`);
   checkFields(place("truth"), truth, ["model", "parameters", "initial"]);
   if (truth.model !== undefined && !isModel(truth.model)) throw notAModel(place("truth.model"), truth.model);
   const real = truth.model ? checkedProblem(truth.model) : model;
   if (real !== model) checkFit(real, model);
   checkOverrides(place("truth.parameters"), truth.parameters, fixedParametersOf(real));
-  checkOverrides(place("truth.initial"), truth.initial, firstStatesOf(real));
-  return real;
+  const flown = { ...real, phases: along(path, real.phases) };
+  checkOverrides(place("truth.initial"), truth.initial, firstStatesOf(flown));
+  return flown;
 }
 
 /** The truth must offer every state that the guidance measures, and need nothing that it does not command. */
@@ -106,6 +112,8 @@ function checkFit(truth: CheckedProblem, model: CheckedProblem): void {
     throw misfit(
       `must have as many phases as the guidance's model: ${model.phases.length}, not ${truth.phases.length}`,
     );
+  if (parentsOf(truth.phases).join() !== parentsOf(model.phases).join())
+    throw misfit("must branch as the guidance's model does. Give its phases the same after");
   truth.phases.forEach(({ label, states, controls, functions }, i) => {
     const planned = model.phases[i];
     const [state, control] = [lacking(planned.states, states), lacking(controls, planned.controls)];

@@ -31,11 +31,13 @@ class GaussMarkov {
 
 interface Source {
   sigma: Disturbance["sigma"];
+  start: number;
   interval: number;
   processes: GaussMarkov[];
 }
 
-const sampleAt = (t: number, { interval }: Source): number => Math.floor(t / interval + ROUNDING);
+const sampleAt = (t: number, { start, interval }: Source): number =>
+  Math.floor((t - start + 4 * Number.EPSILON * Math.abs(start)) / interval + ROUNDING);
 
 export class Disturbances {
   private readonly sources = new Map<string, Source>();
@@ -44,6 +46,7 @@ export class Disturbances {
     declared: Readonly<Record<string, Disturbance | undefined>>,
     private readonly seed: number,
     duration: number,
+    start = 0,
   ) {
     for (const [name, disturbance] of Object.entries(declared)) {
       if (!disturbance) continue;
@@ -52,13 +55,15 @@ export class Disturbances {
         const where = member("In the flight, disturbances", name);
         throw new ModelError(`${where} would change over a million times. Give it a longer correlationTime.`);
       }
-      this.sources.set(name, { sigma: disturbance.sigma, interval, processes: [] });
+      this.sources.set(name, { sigma: disturbance.sigma, start, interval, processes: [] });
     }
   }
 
   /** The first time after t at which any of them changes. */
   nextChange(t: number): number {
-    return Math.min(...Array.from(this.sources.values(), (source) => (sampleAt(t, source) + 1) * source.interval));
+    return Math.min(
+      ...Array.from(this.sources.values(), (source) => source.start + (sampleAt(t, source) + 1) * source.interval),
+    );
   }
 
   /** A value with the disturbance of that name added, if there is one. */

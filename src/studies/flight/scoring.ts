@@ -47,21 +47,23 @@ export class Judge {
     return { costRate: runningCost || residuals ? costRate : undefined, watch: (record) => this.watch(index, record) };
   }
 
-  charge(index: number, field: "initialCost" | "finalCost", record: Named): void {
-    this.pointCosts += Number(this.nominal.model[index].functions[field]?.(this.completed(index, record)) ?? 0);
+  /** Returns the record as the guidance's model sees it. */
+  charge(index: number, field: "initialCost" | "finalCost", record: Named): Named {
+    const whole = this.completed(index, record);
+    this.pointCosts += Number(this.nominal.model[index].functions[field]?.(structuredClone(whole)) ?? 0);
+    return whole;
   }
 
-  /** Against the targets of the last phase. A constraint that shares its name with a pinned state gets a suffix. */
-  miss(record: Named): Record<string, Value> {
+  /** Against the targets of the last phase, and the links. A constraint whose name is taken gets a suffix. */
+  miss(record: Named, links: Readonly<Record<string, unknown>>): Record<string, Value> {
     const { states, functions } = this.nominal.model.at(-1) as CheckedPhase;
     const miss = new Map<string, Value>();
     for (const state of states.filter(({ entries }) => entries.some(({ final }) => final !== undefined))) {
       const errors = flatten([state], record).map((value, i) => value - (state.entries[i].final ?? value));
       miss.set(state.name, state.isVector ? errors : errors[0]);
     }
-    for (const [name, constraint] of Object.entries(
-      functions.finalConstraints?.(this.completed(this.phases.length - 1, record)) ?? {},
-    )) {
+    const finals = functions.finalConstraints?.(this.completed(this.phases.length - 1, record)) ?? {};
+    for (const [name, constraint] of [...Object.entries(finals), ...Object.entries(links)]) {
       const readings: Reading[] = [];
       addReadings(readings, name, constraint);
       const errors = new Map<string, number>();

@@ -40,6 +40,8 @@ export function simulate(flight: CheckedFlight, solver: Solver, listener?: Liste
   const { vehicle, judge, updates } = loop;
   const phases = loop.log.phases();
 
+  const ends = phases.length === flight.path.length ? loop.judgeEnds() : undefined;
+
   const statuses = { converged: 0, "nearest-miss": 0, unfinished: 0, "last-good": 0 };
   for (const { status } of updates) statuses[status]++;
   const times = Float64Array.from(updates, ({ elapsedMs }) => elapsedMs).sort();
@@ -49,12 +51,12 @@ export function simulate(flight: CheckedFlight, solver: Solver, listener?: Liste
     message: messageOf(ending, loop),
     warnings: nominal.status === "optimal" ? [] : [`The first plan is not optimal. ${nominal.message}`],
     seed,
-    duration: vehicle.t,
-    cost: vehicle.runningCost + judge.pointCosts,
-    miss: phases.length === nominal.phases.length ? judge.miss(loop.last) : {},
+    duration: vehicle.t - flight.model.start,
+    cost: vehicle.runningCost + judge.pointCosts + (ends?.cost ?? 0),
+    miss: ends ? judge.miss(loop.last, ends.links) : {},
     violations: judge.violations,
     phases,
-    nominal: { cost: nominal.objective, phases: nominal.phases },
+    nominal: { cost: nominal.objective, phases: [...loop.nominal.phases] },
     updates,
     statuses,
     timing: { medianMs, p99Ms, worstMs, coldSolveMs: nominal.stats.solveMs },

@@ -4,6 +4,7 @@ import type { CompileOptions } from "../../engine/options.ts";
 import type { GuidanceOptions, GuidanceStatus, ParametersFor } from "../../guidance/types.ts";
 import type { Quantity } from "../../model/constraints.ts";
 import type { ComparedByFields, ForModel, NamesOf, SomeOf, Values } from "../../model/names.ts";
+import type { PhaseName } from "../../model/problem-types.ts";
 import type { Model } from "../../model/types.ts";
 import type { NamedValues, SomePhases, Value, Violation } from "../../solution/types.ts";
 
@@ -30,11 +31,13 @@ export interface FlightSpec {
   /** What the guidance plans with. Its costs, targets and limits also judge the flight. */
   model: Model;
   guidance?: GuidanceOptions & Pick<CompileOptions, "stages" | "hessian">;
+  /** The name of a phase that the flight passes through. At any other fork it takes the first branch in the list. */
+  branch?: string;
   /** The time between updates, in all phases or in each. By default, a stage of the first plan. */
   period?: number | readonly number[];
   /** No update is made with less than this left of a phase. Half a period by default. */
   freeze?: number | readonly number[];
-  /** When the simulation stops. By default, the first plan's duration if the horizon recedes, or else thrice that. */
+  /** How long the simulation may run. By default, the first plan's duration if the horizon recedes, or else thrice that. */
   duration?: number;
   truth?: Truth;
   /** By name: added to a fixed parameter of the truth, or to the rate of one of its states. */
@@ -53,6 +56,7 @@ export interface FlightSpec {
 
 /** The fields of a flight that hold names, where `M` guides and `Real` is flown. */
 interface NamedFields<M, Real> {
+  branch?: PhaseName<M>;
   guidance?: ForModel<NonNullable<FlightSpec["guidance"]>, M>;
   disturbances?: SomeOf<Real, "states" | "parameters", Disturbance>;
   noise?: SomeOf<M, "states", Quantity>;
@@ -105,7 +109,7 @@ export interface FlightResult<M extends Model = Model, Real extends Model = M> {
   duration: number;
   /** The model's objective along the true trajectory, without the penalties of soft constraints. */
   cost: number;
-  /** At the end: each pinned final state less its target, and each final constraint's value less its nearest allowed one. */
+  /** At the end: each pinned final state less its target, and each final constraint's or link's value less its nearest allowed one. */
   miss: NamedValues<M, Misses<M>>;
   /** The worst point of each path constraint and state bound that was passed, the largest share first. */
   violations: Violation[];

@@ -29,7 +29,7 @@ export interface Observer {
 const shaped = ({ isVector }: Variable, entries: readonly number[]): Value => (isVector ? [...entries] : entries[0]);
 
 export class Vehicle {
-  t = 0;
+  t: number;
   index = 0;
   /** The integral of the running cost so far. */
   runningCost = 0;
@@ -46,10 +46,14 @@ export class Vehicle {
     private readonly disturbances: Disturbances,
   ) {
     const { guidance, truth } = flight.spec;
+    this.t = flight.model.start;
     const declared = flight.truth.parameters.map((each) => [each.name, shaped(each, each.guess(0))]);
     this.parameters = overlaid(Object.fromEntries(declared), guidance?.parameters, truth?.parameters);
     this.adopt(nominal.parameters);
-    this.x = flatten(this.phase.states, overlaid(this.declaredStart(0), guidance?.initial, truth?.initial));
+    this.x = flatten(
+      this.phase.states,
+      overlaid(this.declaredStart(0), flight.path[0] === 0 ? guidance?.initial : undefined, truth?.initial),
+    );
     this.z = this.firstAlgebraics();
     const unset = entriesOf(this.phase.states).find((_, i) => Number.isNaN(this.x[i]));
     if (unset) throw new ModelError(`In the flight, truth.model has no initial value for ${unset.label}. Give it one.`);
