@@ -105,6 +105,7 @@ export function flightPage(
       { title: "Miss", blocks: [missTable(result), violationTable(result)].filter(({ rows }) => rows.length > 0) },
       { title: "States", blocks: chartsOf("state") },
       { title: "Controls", blocks: chartsOf("control") },
+      { title: "Algebraics", blocks: chartsOf("algebraic") },
       { title: "Outputs", blocks: chartsOf("output") },
       { title: "Constraints", blocks: charts(constraintCharts) },
       { title: "Updates", blocks: charts(updateCharts(result)) },

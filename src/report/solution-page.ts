@@ -91,6 +91,7 @@ export function solutionPage(solution: Solution, options: ReportOptions): Page {
       { title: "Targets", blocks: fallsShort ? filled(targetTable(flown, tracks)) : [] },
       { title: "States", blocks: chartsOf("state") },
       { title: "Controls", blocks: chartsOf("control") },
+      { title: "Algebraics", blocks: chartsOf("algebraic") },
       { title: "Outputs", blocks: chartsOf("output") },
       { title: "Constraints", blocks: charts(constraintCharts(flown, constraints)) },
       { title: "Convergence", blocks: iterations.length > 1 ? charts(convergenceCharts(iterations)) : [] },

@@ -3,7 +3,7 @@
 import type { Flown } from "../solution/replay/flown.ts";
 import type { Series } from "../solution/types.ts";
 
-export type Role = "state" | "control" | "output";
+export type Role = "state" | "control" | "algebraic" | "output";
 
 /** A track's part in one phase. */
 export interface Stretch {
@@ -29,7 +29,7 @@ export interface Track {
   stretches: Stretch[];
 }
 
-const ROLES: readonly Role[] = ["state", "control", "output"];
+const ROLES: readonly Role[] = ["state", "control", "algebraic", "output"];
 
 export const entryOfSeries = (series: Series, entry = 0): number[] =>
   series.map((value) => (typeof value === "number" ? value : value[entry]));
@@ -37,14 +37,16 @@ export const entryOfSeries = (series: Series, entry = 0): number[] =>
 export const phaseName = ({ phases }: Pick<Flown, "phases">, index: number): string =>
   phases[index].name || `phase ${index + 1}`;
 
-/** States, then controls, then outputs. */
+/** States, controls, algebraics and outputs, in that order. */
 export function tracksOf({ model, phases }: Flown): Track[] {
   const tracks = new Map<string, Track>();
   phases.forEach(({ time, values, units }, phase) => {
-    const { states, controls } = model[phase];
+    const { states, controls, algebraics } = model[phase];
     for (const [name, series] of Object.entries(values)) {
-      const [state, control] = [states, controls].map((variables) => variables.find((each) => each.name === name));
-      const role = state ? "state" : control ? "control" : "output";
+      const [state, control, algebraic] = [states, controls, algebraics].map((variables) =>
+        variables.find((each) => each.name === name),
+      );
+      const role = state ? "state" : control ? "control" : algebraic ? "algebraic" : "output";
       const isHeld = control !== undefined && control.hold !== "linear";
       for (const entry of typeof series[0] === "number" ? [undefined] : series[0].keys()) {
         const label = entry === undefined ? name : `${name}[${entry}]`;

@@ -90,7 +90,14 @@ export class Vehicle {
   record(k: number, controls: Named): Named {
     const { algebraics } = this.phase;
     const record = { ...controls, ...this.actualParameters, ...this.state, t: this.t, k };
-    return withRoot(this.phase, unflatten(algebraics, this.z, record), this.sizesOf(algebraics));
+    if (!algebraics.length) return record;
+    const count = residualsOf(this.phase, structuredClone(unflatten(algebraics, this.z, record))).length;
+    if (count !== this.z.length) {
+      throw new ModelError(
+        `In ${this.phase.label} of the truth, equations returns ${count} residuals for ${this.z.length} algebraics. Return one for each.`,
+      );
+    }
+    return withRoot(this.phase, record, this.sizesOf(algebraics));
   }
 
   /** Flies to a time before which neither the controls nor the disturbances jump. A discrete phase takes one step. */

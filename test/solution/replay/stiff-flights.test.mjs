@@ -91,6 +91,13 @@ test.each([
   expect(distance([miss.w, cost], [0, 0.05 / Math.tanh(0.05)])).toBeLessThan(1e-4);
 });
 
+test("a truth with too many equations is refused", async () => {
+  const model = phase({ ...ideal, equations: ({ i, u }) => ({ ohm: [u - i, i] }) });
+  await expect(fly(flight({ model: planned, truth: { model } }))).rejects.toThrow(
+    /truth, equations returns 2 residuals for 1/,
+  );
+});
+
 test.each([{}, { realTime: true, method: "sqp" }])("an update with %o answers a changed state", async (options) => {
   const guide = (await compile(planned)).guidance(options);
   const { control, plan } = guide.update({ t: 0.5, state: { w: 0.75 } });
