@@ -19,6 +19,12 @@ test.each(Object.entries(REFERENCES))("%s reaches its optimum with default optio
   expectOptimum(await solved(name), reference);
 });
 
+test("the transfer to Mars burns fully three times, and coasts in between", async () => {
+  const { thrust } = (await solved("earth-to-mars")).phases[0].values;
+  const arcs = thrust.map((force) => (Math.hypot(...force) > 0.499 ? "F" : Math.hypot(...force) < 1e-6 ? "C" : "s"));
+  expect(arcs.join("")).toMatch(/^F+s?C+s?F+s?C+s?F+$/);
+});
+
 test("Goddard's rocket burns fully, follows a singular arc, and coasts to 1.012837", async () => {
   const { h, thrust } = (await solved("goddard")).phases[0].values;
   expect(h.at(-1)).toBeCloseTo(1.012837, 6);

@@ -81,6 +81,8 @@ const CLOSED_FORM = {
 
 /** By the project in whose tests or examples the value is published. */
 const PUBLISHED = {
+  // DADDy
+  "earth-to-mars": [-603.935, 3e-4],
   // Dymos
   "balanced-field": [2197, 5e-4],
   "shuttle-heating": [-30.6255, 1e-3],
@@ -110,10 +112,13 @@ const IPOPT = {
   climb: [319.254941, 1e-5],
   "drone-motors": [4.68358231, 1e-5],
   "gantry-crane": [6.99392383, 1e-5],
+  // Started 1% off the solution, and without the final spin about the long axis, which no control moves.
+  "gimballed-landing": [11.119754, 1e-5],
   "hang-glider": [-1247.99888, 1e-5],
   "pendulum-design": [1.33748236, 1e-5],
   "powered-descent": [398.091301, 1e-5],
   quadrotor: [13.0251048, 1e-5],
+  "wind-shear": [-502.233442, 1e-5],
 };
 
 /** Also Ipopt's. */
