@@ -40,6 +40,7 @@ export function scaleMapOf({ kinds, start }: Transcription): ScaleMap & { column
         isChange: columns.map(({ role }) => role === "increment"),
         rigid: nextColumns.map(({ role }) => role !== "state" && role !== "integral"),
         rowNames: rows.map(({ field, label }) => `${phase} ${field} ${label}`),
+        rowGroups: rows.map(({ role, relief }) => (role === "norm" ? groupOf(relief[0].column) : -1)),
         endRows: rows.flatMap(({ equality, relief }, row) => (isEnd && equality && !relief.length ? row : [])),
         skipped,
       };

@@ -152,6 +152,12 @@ test("warm starts, stored or not, follow prices that change their sign", async (
   expect(solver.solve({ warmStart: first }).iterations).toBeLessThan(3);
 });
 
+test("a kink in the time alone is left as it is", async () => {
+  const dynamics = ({ v, a, t }) => ({ x: v, v: a * Math.min(1, 0.5 + t), used: a * a });
+  const { kinds } = (await compiled(move({ dynamics }))).code.form;
+  expect(kinds.flatMap(({ columns }) => columns.filter(({ role }) => role === "auxiliary"))).toEqual([]);
+});
+
 test("sensitivities see the relaxed kinks", async () => {
   const solver = await compiled(move());
   expectNear(solver.sensitivity(solver.solve(), { initial: { x: 1 } }).objective, -2 / 9, 1e-4);

@@ -4,6 +4,7 @@
  */
 import type { Graph, Node } from "../graph/graph.ts";
 import { type Sign, signOf } from "../graph/signs.ts";
+import type { Flow } from "../graph/stage.ts";
 import { inputsOf, reachable, template } from "../graph/walk.ts";
 import { withConditionalKinks } from "./conditional-kinks.ts";
 
@@ -26,6 +27,13 @@ export interface InputFacts {
   sign(input: Node): Sign;
   isHeldControl(input: Node): boolean;
 }
+
+/** The fraction of the stage is no unknown, and is never negative. */
+export const factsWithin = (flow: Flow, facts: InputFacts): InputFacts => ({
+  ...facts,
+  varies: (input) => input !== flow.fraction && facts.varies(input),
+  sign: (input) => (input === flow.fraction ? 1 : facts.sign(input)),
+});
 
 const KINKS: ReadonlySet<string> = new Set(["abs", "max", "min"]);
 

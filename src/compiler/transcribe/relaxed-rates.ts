@@ -8,7 +8,7 @@ import { type Flow, unrollFlow } from "../graph/stage.ts";
 import { inputsOf, pairs, template } from "../graph/walk.ts";
 import type { Column, Row } from "./form.ts";
 import type { Step } from "./integrals.ts";
-import { type InputFacts, isKeptFromZero, type Kink, KinkLifter, normKinks } from "./kinks.ts";
+import { factsWithin, type InputFacts, isKeptFromZero, type Kink, KinkLifter, normKinks } from "./kinks.ts";
 import { joined, kinkPart, type Part } from "./rows.ts";
 
 /** A kink that moves within a stage needs an auxiliary at each point. Past this many they cost more than they bring. */
@@ -32,7 +32,7 @@ export function withRelaxedRates(
   { flow, next, part }: Step,
   { states, matters, pathRows }: { states: Column[]; matters: (state: Column) => boolean; pathRows: Row[] },
 ): Step & { stageData: Node[] } {
-  const relaxer = new RateRelaxer(graph, facts, states, pathRows);
+  const relaxer = new RateRelaxer(graph, flow ? factsWithin(flow, facts) : facts, states, pathRows);
   const relaxed = (flow?.increments ?? next).map((rate, i) =>
     i < states.length && matters(states[i]) ? relaxer.relaxed(states[i], rate, flow) : rate,
   );

@@ -2,7 +2,7 @@ import type { Graph, Node } from "../graph/graph.ts";
 import { type Flow, flowVariables, unrollFlow } from "../graph/stage.ts";
 import { inputsOf, pairs, template } from "../graph/walk.ts";
 import { collocatedKinks } from "./collocated-kinks.ts";
-import { type InputFacts, type Kink, KinkLifter } from "./kinks.ts";
+import { factsWithin, type InputFacts, type Kink, KinkLifter } from "./kinks.ts";
 
 export interface IntegratedCost {
   flow: Flow;
@@ -23,12 +23,7 @@ export function integrateCost(
   cost: Node,
   length: Node,
 ): IntegratedCost {
-  const withFraction: InputFacts = {
-    ...facts,
-    varies: (input) => input !== flow.fraction && facts.varies(input),
-    sign: (input) => (input === flow.fraction ? 1 : facts.sign(input)),
-  };
-  const lifter = new KinkLifter(graph, withFraction, cost);
+  const lifter = new KinkLifter(graph, factsWithin(flow, facts), cost);
   const lifted = lifter.lift(lifter.root);
   const integrated = states.slice(0, flow.increments.length - 1);
   if (flow.implicit) {

@@ -2,6 +2,7 @@
 
 import type { Row } from "../../compiler/transcribe/form.ts";
 import type { Staging } from "../../compiler/transcribe/staging.ts";
+import { type Guessed, inferredScales } from "../../methods/scaling/first-scales.ts";
 import type { ScaleMap } from "../../methods/scaling/scale-map.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import type { Records } from "../../processors/records.ts";
@@ -12,8 +13,20 @@ const ROUNDS = 3;
 const hasRelief = ({ form }: Staging): boolean =>
   form.kinds.some(({ rows }) => rows.some(({ relief }) => relief.length));
 
+/** The first scales. A state that an auxiliary drives, as a norm drives the fuel, has none until that has its own. */
+export function firstScales(program: StagedProgram, staging: Staging, map: ScaleMap, guessed: Guessed): number[] {
+  const scalesFrom = (sizes: number[]): number[] =>
+    withAuxiliaryScales(program, staging, map, inferredScales(program, map, { ...guessed, sizes }));
+  const scales = scalesFrom(guessed.sizes);
+  const driving = staging.form.kinds.flatMap(({ columns }, kind) =>
+    map.kinds[kind].unknowns.filter((_, j) => columns[j].relaxedBy),
+  );
+  if (!driving.length) return scales;
+  return scalesFrom(guessed.sizes.map((size, group) => (driving.includes(group) ? scales[group] : size)));
+}
+
 /** An auxiliary is as large as the other unknowns can make its rows. */
-export function withAuxiliaryScales(
+function withAuxiliaryScales(
   { records }: StagedProgram,
   staging: Staging,
   map: ScaleMap,

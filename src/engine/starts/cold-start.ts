@@ -4,7 +4,7 @@ import type { Column, Origin, PhaseForm } from "../../compiler/transcribe/form.t
 import { type Guess, guessOf } from "../../compiler/transcribe/guess.ts";
 import type { Staging } from "../../compiler/transcribe/staging.ts";
 import { roundingShare } from "../../methods/scaling/extents.ts";
-import { inferredScales, scalesFromGuess } from "../../methods/scaling/first-scales.ts";
+import { scalesFromGuess } from "../../methods/scaling/first-scales.ts";
 import type { Scales, Scaling } from "../../methods/scaling/scaling.ts";
 import { centerMultipliers, linkStages, matchSlacks, pushInside } from "../../methods/steps/inside-bounds.ts";
 import { isFinitePoint } from "../../methods/steps/run.ts";
@@ -13,7 +13,7 @@ import { startTimes } from "../../model/phase-tree.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import type { Conditions } from "../conditions.ts";
 import { settleAlgebraics } from "./algebraic-roots.ts";
-import { relieveRows, withAuxiliaryScales } from "./auxiliaries.ts";
+import { firstScales, relieveRows } from "./auxiliaries.ts";
 import { calmExplosions, replaceUnsolved } from "./repair.ts";
 import { guessesUnder } from "./simulated-guess.ts";
 
@@ -131,7 +131,7 @@ export function prepareColdStart(
     )
   )
     [guess, now] = [records.read("point"), program.linearize()];
-  const groups = withAuxiliaryScales(program, staging, scaling.map, inferredScales(program, scaling.map, guessed));
+  const groups = firstScales(program, staging, scaling.map, guessed);
   if (groups.some((scale, group) => scale !== known[group])) now = settle(groups);
   relieveRows(program, staging);
   if (!isFinitePoint(now)) return undefined;

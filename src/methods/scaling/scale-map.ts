@@ -31,6 +31,8 @@ export interface KindScales {
   rigid: boolean[];
   /** A constraint has one name in all the kinds of its phase. */
   rowNames: string[];
+  /** For the row of a norm, the group of its size, and otherwise −1. Off the cone its gradient has no limit. */
+  rowGroups: number[];
   /** The equalities, if the kind is at an end of a phase. */
   endRows: number[];
   /** The rows that are always switched off. */

@@ -100,7 +100,7 @@ export class Scaling {
         const size = Math.max(groups[map.kinds[kind].unknowns[column]], rounding(column));
         if (row >= next) scales[row - next] = Math.max(scales[row - next], entries[kind][i] * size);
       });
-      return scales.map((scale) => scale || 1);
+      return scales.map((scale, row) => groups[map.kinds[kind].rowGroups[row]] ?? (scale || 1));
     });
   }
 
