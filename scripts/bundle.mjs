@@ -50,6 +50,19 @@ const forBrowser = build({
   target: "es2022",
 });
 
+/** What `apsis export` reads: its templates, and the code that every JavaScript guide carries. */
+const templateFolder = join(root, "src/guidance/export/templates");
+const templates = readdirSync(templateFolder).map((name) => ({
+  path: `export/${name}`,
+  text: readFileSync(join(templateFolder, name), "utf8"),
+}));
+const standalone = build({
+  ...shared,
+  entryPoints: { "export/standalone": "src/guidance/export/js/standalone.ts" },
+  format: "esm",
+  target: "es2022",
+});
+
 function replace(path, text) {
   const draft = `${path}.${process.pid}.tmp`;
   mkdirSync(dirname(path), { recursive: true });
@@ -63,6 +76,8 @@ const files = [
   ...(await needsNode).outputFiles,
   ...modules.outputFiles,
   ...(await forBrowser).outputFiles,
+  ...(await standalone).outputFiles,
+  ...templates,
 ];
 for (const { path, text } of files) replace(resolve(dist, path), text);
 

@@ -5,6 +5,7 @@ import { addBench } from "./bench/flags.ts";
 import { addCampaign } from "./campaign/flags.ts";
 import { addExamples } from "./examples/flags.ts";
 import { EXIT, exitWhenFlushed, reportFailure, UsageError, withoutSecrets } from "./exit.ts";
+import { addExport } from "./export/flags.ts";
 import { addFly } from "./fly/flags.ts";
 import { addInit } from "./init/flags.ts";
 import { addSolve } from "./solve/flags.ts";
@@ -24,6 +25,7 @@ addExamples(program).action(async (names, flags) => (await import("./examples/ru
 addSolve(program).action(async (path, flags) => (await import("./solve/run.ts")).runSolve(path, flags));
 addBench(program).action(async (path, flags) => (await import("./bench/run.ts")).runBench(path, flags));
 addFly(program).action(async (path, flags) => (await import("./fly/run.ts")).runFly(path, flags));
+addExport(program).action(async (path, flags) => (await import("./export/run.ts")).runExport(path, flags));
 addCampaign(program).action(async (path, flags) => (await import("./campaign/run.ts")).runCampaign(path, flags));
 addWorker(program).action(async (path, flags) => (await import("./worker/run.ts")).runWorker(path, flags));
 
