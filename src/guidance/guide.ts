@@ -15,7 +15,7 @@ import { layOutCore } from "./core/tables.ts";
 import { HostedMethod } from "./hosted-method.ts";
 import { checkMeasurement, checkPhaseIndex, copyStates, ParameterReader } from "./measurement.ts";
 import { type KeptPlan, PlanHistory } from "./plan-history.ts";
-import type { GuidanceOptions, Guide, Measurement } from "./types.ts";
+import type { AnyMeasurement, GuidanceOptions, Guide } from "./types.ts";
 import { type Controls, type PlanKeeper, Update } from "./update.ts";
 
 /** A plan is replaced within moments, so the last digits are not worth an iteration. */
@@ -97,7 +97,7 @@ export class CoreGuide implements Guide, PlanKeeper {
     }
   }
 
-  update(measurement: Measurement, began = performance.now()): Update {
+  update(measurement: AnyMeasurement, began = performance.now()): Update {
     this.began = began;
     const { core, hosted, phases } = this;
     const { flight } = core;

@@ -6,14 +6,14 @@ import type { CheckedPhase, Variable } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFields, checkFinite, isList, isRecord, member, wrongValue } from "../model/fields.ts";
 import { suggest } from "../model/suggest.ts";
-import type { Measurement } from "./types.ts";
+import type { AnyMeasurement } from "./types.ts";
 
 const FIELDS = ["t", "state", "parameters", "phase"];
 
-export function checkMeasurement(given: unknown): Measurement {
+export function checkMeasurement(given: unknown): AnyMeasurement {
   let isSound = isRecord(given);
   for (const field in given as object) isSound &&= FIELDS.includes(field);
-  return (isSound ? given : checkFields("The measurement", given, FIELDS)) as Measurement;
+  return (isSound ? given : checkFields("The measurement", given, FIELDS)) as AnyMeasurement;
 }
 
 /** Whether the value was a finite number for each of the variable's entries. Some may be copied even if not. */

@@ -13,7 +13,7 @@ import { FLIGHT } from "./core/core.ts";
 import { takeOver } from "./core/take-over.ts";
 import type { CoreGuide } from "./guide.ts";
 import { checkMeasurement, checkPhaseIndex } from "./measurement.ts";
-import type { GuidanceOptions, Guide, Measurement } from "./types.ts";
+import type { AnyMeasurement, GuidanceOptions, Guide } from "./types.ts";
 import type { Update } from "./update.ts";
 
 /** One way through the tree. Both lists hold the user's indices; `order` is that of the guide's chain. */
@@ -80,7 +80,7 @@ export class TreeGuide implements Guide {
     this.route.guide.prepare(t, parameters);
   }
 
-  update(measurement: Measurement): Update {
+  update(measurement: AnyMeasurement): Update {
     const began = performance.now();
     const { phase: given } = checkMeasurement(measurement);
     const phase = given === undefined ? undefined : this.reachable(checkPhaseIndex(given, this.phases));

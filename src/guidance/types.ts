@@ -39,7 +39,7 @@ export type ParametersFor<M> = SomeOf<M, "parameters", Quantity>;
 /** It has only the phases that remain, so any of them may have any name. */
 type Plan<M> = IfNamed<M, Solution<Problem<Merged<M>[]>>, Solution>;
 
-export interface Measurement<State = Measured, Parameters = Record<string, Quantity>, Name = string> {
+export interface Measurement<State = Measured, Parameters = Record<string, Quantity>, Name = never> {
   t: number;
   /** Every state of the current phase. */
   state: State;
@@ -51,6 +51,9 @@ export interface Measurement<State = Measured, Parameters = Record<string, Quant
    */
   phase?: number | Name;
 }
+
+/** With any names, as the package itself takes it. */
+export type AnyMeasurement = Measurement<Measured, Record<string, Quantity>, string>;
 
 /**
  * Where a control came from: a plan that "converged"; one that converged to the "nearest-miss" of a target that is

@@ -69,7 +69,9 @@ export function phase<
  * same name in both is continuous unless `handover` names it.
  * @throws ModelError if the phases do not fit together.
  */
-export function problem<const Phases extends Joined<Phases>>(spec: ProblemSpec<Phases>): Problem<Phases> {
+export function problem<const Phases extends Joined<Phases>, Links extends Constraints = None>(
+  spec: ProblemSpec<Phases, Links>,
+): Problem<Phases, NoInfer<Links>> {
   if (Array.isArray(spec) || isPhase(spec))
     throw wrongValue("The argument of problem", spec, "{ phases: [first, second, …] }");
   const { name, phases, ...fields } = checkFields(

@@ -41,16 +41,18 @@ export type Ends<Phases extends readonly Phase[] = readonly Phase[]> = {
 export type Joined<Phases extends readonly Phase[]> = readonly (Phase & { after?: PhaseNames<Phases> | null })[];
 
 /** The argument of `problem`. */
-export interface ProblemSpec<Phases extends readonly Phase[] = readonly Phase[]> {
+export interface ProblemSpec<Phases extends readonly Phase[] = readonly Phase[], Links = Constraints> {
   name?: string;
   phases: Phases;
   /** The time of the first node; 0 by default. */
   start?: number;
   /** Named `atMost`, `atLeast`, `between` and `equal` on the ends of any phases. */
-  links?: (ends: NoInfer<Ends<Phases>>) => Constraints;
+  links?: (ends: NoInfer<Ends<Phases>>) => Links;
   /** Added to the phases' own costs. */
   cost?: (ends: NoInfer<Ends<Phases>>) => number;
 }
+
+export type LinkName<M> = M extends Problem<infer _Phases, infer Links> ? keyof Links & string : never;
 
 /** The names of a model's phases. */
 export type PhaseName<M> = Model extends M ? string : M extends Problem<infer Phases> ? PhaseNames<Phases> : NameOf<M>;

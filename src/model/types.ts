@@ -152,7 +152,7 @@ export interface PhaseSpec<States, Controls = None, Parameters = None, Outputs =
   stages: number;
 }
 
-// biome-ignore lint/suspicious/noExplicitAny: where a phase's type does not say what it follows, it fits any problem.
+// biome-ignore lint/suspicious/noExplicitAny: where a type does not say which phase is meant, it fits any problem.
 export type AnyPhaseName = any;
 
 /**
@@ -183,8 +183,8 @@ export interface Phase<
   };
 }
 
-/** What `problem` returns. */
-export interface Problem<Phases extends readonly Phase[] = readonly Phase[]> {
+/** What `problem` returns. As with a phase's name, no field has the type of its links. */
+export interface Problem<Phases extends readonly Phase[] = readonly Phase[], _Links = Constraints> {
   readonly kind: "problem";
   readonly name?: string;
   readonly phases: Phases;

@@ -1,6 +1,6 @@
 import type { Status } from "../methods/steps/run.ts";
 import type { AtNodes, ComparedByFields, IfNamed, NamesOf, Reported, Values } from "../model/names.ts";
-import type { PhaseName } from "../model/problem-types.ts";
+import type { LinkName, PhaseName } from "../model/problem-types.ts";
 import type { Model, Phase, Problem } from "../model/types.ts";
 
 export type Value = number | number[];
@@ -167,7 +167,7 @@ export interface Solution<M extends Model = Model> extends Outcome {
   phases: PhasesOf<M>;
   multipliers: IfNamed<M, MultipliersOf<M>, PhaseMultipliers>[];
   /** By link, as `name` or `name[i]`: −∂(objective)/∂(limit). */
-  linkMultipliers: Record<string, number>;
+  linkMultipliers: IfNamed<M, ByConstraint<LinkName<M>, number>, Record<string, number>>;
   /** States, controls, algebraics and outputs at any time. Where phases overlap and none is named, the first in the list answers. */
   at(t: number, phase?: PhaseName<M>): NamedValues<M, Reported<M>>;
   /** Flies the controls open loop with an adaptive integrator. */

@@ -14,7 +14,7 @@ import {
 import { type Direction, gainsAt, type PhaseGains, type Sensitivity, sensitivityAt } from "../engine/sensitivity.ts";
 import { crowdWatch } from "../engine/thread-count.ts";
 import { createGuide, GUIDANCE_OPTIONS } from "../guidance/guidance.ts";
-import type { GuidanceOptions, Guide, Measurement } from "../guidance/types.ts";
+import type { GuidanceOptions, Guide } from "../guidance/types.ts";
 import { ModelError } from "../model/error.ts";
 import { wrongValue } from "../model/fields.ts";
 import type { ComparedByFields, ForModel, IfNamed } from "../model/names.ts";
@@ -105,7 +105,7 @@ export class CompiledSolver implements Solver {
     return {
       nominal: guide.nominal,
       prepare: (t, parameters) => this.exclusively(() => guide.prepare(t, parameters)),
-      update: (measurement: Measurement) => this.exclusively(() => guide.update(measurement)),
+      update: (measurement) => this.exclusively(() => guide.update(measurement)),
       reset: () => this.exclusively(() => guide.reset()),
     };
   }

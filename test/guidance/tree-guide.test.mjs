@@ -116,14 +116,14 @@ test("a receding horizon plans for every branch", async () => {
 
 describe("a flight", () => {
   test.each([
-    [undefined, "near", 2, 9],
-    ["far", "far", 3, 9 + 18],
-  ])("takes the branch %s from the problem's start", async (branch, last, duration, cost) => {
+    [undefined, "near", 2],
+    ["far", "far", 3],
+  ])("takes the branch %s from the problem's start", async (branch, last, duration) => {
     const result = await fly(flight({ model: fork, branch, period: [0.5, 0.25, 1] }));
     expect([names(result), names(result.nominal)]).toEqual(Array(2).fill(["trunk", last]));
     expect(result.phases[0].time[0]).toBe(10);
     expect(result.duration).toBeCloseTo(duration, 9);
-    expect(result.cost).toBeCloseTo(cost, 4);
+    expect(result.cost).toBeCloseTo(9 + 0 + 18, 4);
     expect(result.miss.x).toBeCloseTo(0, 5);
   });
 

@@ -1,8 +1,8 @@
 /** What is wrong with each stage when it is flown from its own first node. */
 import { algebraicIndices } from "../../solution/replay/algebraic-values.ts";
-import type { Rates } from "../../solution/replay/dormand-prince.ts";
 import { Departure, type System } from "../../solution/replay/extrapolation.ts";
 import { distances, type FlownPhase, largestOf, type Scales } from "../../solution/replay/flown-phase.ts";
+import { withIntegrands } from "../../solution/replay/integrands.ts";
 import { PathLimits } from "../../solution/replay/path-limits.ts";
 import { flightOf, type Pilot } from "../../solution/replay/stage-flight.ts";
 
@@ -19,27 +19,6 @@ export interface StageErrors {
   violation: number;
   /** The power of the stage's length that the violation grows with. */
   violationOrder: number;
-}
-
-/** The rates of what is flown, then the running cost, then the integrands. */
-function withIntegrands(phase: FlownPhase, stage: number): Rates {
-  const { functions, integrals } = phase.phase;
-  const { runningCost, residuals } = functions;
-  const [rates, controls] = [phase.ratesIn(stage), phase.controlsIn(stage)];
-  const integrandsAt = (t: number, x: readonly number[]): number[] => {
-    const record = (): ReturnType<FlownPhase["record"]> => phase.record(t, phase.indexOf(stage), x, controls(t));
-    try {
-      const misses = Array.from((residuals?.(record()) ?? []) as number[]).flat(Infinity);
-      const cost = misses.reduce((sum, miss) => sum + miss ** 2 / 2, Number(runningCost?.(record()) ?? 0));
-      return [cost, ...integrals.map(({ of }) => Number(of(record())))];
-    } catch {
-      return [Number.NaN, ...integrals.map(() => Number.NaN)];
-    }
-  };
-  return (t, z) => {
-    const x = z.slice(0, -1 - integrals.length);
-    return [...rates(t, x), ...integrandsAt(t, x)];
-  };
 }
 
 /** Each integral is as large as its limits or, if those are 0, as its integrand could make it. */

@@ -5,6 +5,8 @@ import { ModelError } from "../../model/error.ts";
 import { Random } from "../../model/random.ts";
 import type { Named } from "../../solution/replay/flat-phase.ts";
 import type { Flown } from "../../solution/replay/flown.ts";
+import { FlownPhase, scalesOf } from "../../solution/replay/flown-phase.ts";
+import { costOf } from "../../solution/replay/integrands.ts";
 import { endsOf, type PhaseEnds, readEnds } from "../../solution/replay/links.ts";
 import { flownOf } from "../../solution/solution.ts";
 import { along } from "./branch.ts";
@@ -76,9 +78,14 @@ export class ClosedLoop {
     }
   }
 
-  /** The problem's links, and its cost on the ends. */
+  /** The problem's links; and its cost on the ends, with the planned costs of the phases off the flight's path. */
   judgeEnds(): ReturnType<typeof readEnds> {
-    return readEnds(this.flight.model.functions, this.whole.model, this.ends);
+    const { whole, flight } = this;
+    const { links, cost } = readEnds(flight.model.functions, whole.model, this.ends);
+    const others = scalesOf(whole).flatMap((scales, index) =>
+      flight.path.includes(index) ? [] : costOf(new FlownPhase(whole, index), scales),
+    );
+    return { links, cost: others.reduce((sum, each) => sum + each, cost) };
   }
 
   private get stopsAt(): number {

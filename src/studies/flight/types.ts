@@ -4,8 +4,8 @@ import type { CompileOptions } from "../../engine/options.ts";
 import type { GuidanceOptions, GuidanceStatus, ParametersFor } from "../../guidance/types.ts";
 import type { Quantity } from "../../model/constraints.ts";
 import type { ComparedByFields, ForModel, NamesOf, SomeOf, Values } from "../../model/names.ts";
-import type { PhaseName } from "../../model/problem-types.ts";
-import type { Model } from "../../model/types.ts";
+import type { LinkName, PhaseName } from "../../model/problem-types.ts";
+import type { AnyPhaseName, Model } from "../../model/types.ts";
 import type { NamedValues, SomePhases, Value, Violation } from "../../solution/types.ts";
 
 /** By name. One number serves every entry of a vector, and `null` in an array keeps that entry. */
@@ -32,7 +32,7 @@ export interface FlightSpec {
   model: Model;
   guidance?: GuidanceOptions & Pick<CompileOptions, "stages" | "hessian">;
   /** The name of a phase that the flight passes through. At any other fork it takes the first branch in the list. */
-  branch?: string;
+  branch?: AnyPhaseName;
   /** The time between updates, in all phases or in each. By default, a stage of the first plan. */
   period?: number | readonly number[];
   /** No update is made with less than this left of a phase. Half a period by default. */
@@ -96,7 +96,10 @@ export interface UpdateRecord {
 
 /** A final constraint with the name of a pinned state has a suffix. */
 type Misses<M> = Values<M, "states"> &
-  Record<NamesOf<M, "constraints"> | `${NamesOf<M, "constraints"> & NamesOf<M, "states">} (constraint)`, Value>;
+  Record<
+    NamesOf<M, "constraints"> | LinkName<M> | `${NamesOf<M, "constraints"> & NamesOf<M, "states">} (constraint)`,
+    Value
+  >;
 
 /** Plain data. All but the times in milliseconds follows from the seed, unless the guidance has a deadline. */
 export interface FlightResult<M extends Model = Model, Real extends Model = M> {
