@@ -1,6 +1,7 @@
 // Compares every method with the default on the gallery, cold and warm.
 // Usage: npm run bench:methods -- [--models a,b] [--methods a,b] [--time-limit ms]
-// A run of all methods on all models rewrites the table in docs/methods.md.
+// With no --models it takes every second one, which keeps the run under two minutes. Such a run of all methods rewrites
+// the table in docs/methods.md.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { compile } from "apsis";
@@ -17,7 +18,7 @@ const DISPLACEMENT = 1e-3;
 /** An objective that is worse than the default's by more than this share belongs to a poorer local minimum. */
 const SAME_OPTIMUM = 1e-4;
 /** A solve is repeated within these limits and its least time is kept, since the first runs on unoptimized code. */
-const REPEATS = { most: 10, withinMs: 60 };
+const REPEATS = { most: 10, withinMs: 25 };
 
 const isOptimal = ({ solution }) => solution.status === "optimal";
 
@@ -25,12 +26,12 @@ function readOptions() {
   const text = { type: "string" };
   const { values } = parseArgs({ options: { models: text, methods: text, "time-limit": text } });
   const methods = values.methods?.split(",") ?? Object.keys(METHODS);
-  const timeLimitMs = Number(values["time-limit"] ?? 1500);
+  const timeLimitMs = Number(values["time-limit"] ?? 400);
   const unknown = methods.find((method) => !Object.hasOwn(METHODS, method));
   if (unknown !== undefined) throw new Error(`There is no method "${unknown}". Choose from ${Object.keys(METHODS)}.`);
   if (!(timeLimitMs > 0)) throw new Error("--time-limit needs a number of milliseconds above 0.");
   return {
-    models: chosenModels(values.models?.split(",") ?? []),
+    models: values.models ? chosenModels(values.models.split(",")) : chosenModels([]).filter((_, i) => i % 2 === 0),
     methods: [...new Set([DEFAULT, ...methods])],
     timeLimitMs,
     isComplete: values.models === undefined && values.methods === undefined,
@@ -53,8 +54,11 @@ function displacedStart(model, solution) {
   );
 }
 
-function firstSolve(solver, options) {
-  const solution = solver.solve(options);
+/** The limit is on processor time, so that a busy machine changes no count. */
+function timedSolve(solver, options, limitMs) {
+  const before = process.cpuUsage();
+  const usedMs = () => process.cpuUsage(before).user / 1000;
+  const solution = solver.solve({ ...options, onIteration: () => usedMs() < limitMs });
   return { options, solution, ms: solution.stats.solveMs, spentMs: solution.stats.solveMs };
 }
 
@@ -72,14 +76,14 @@ function repeatInTurns(solver, results) {
 /** By method and start. Each method starts warm from its own optimum, or from the default's if it found none. */
 async function measure(name, { methods, timeLimitMs }) {
   const model = await galleryModel(name);
-  const solver = await compile(model, { threads: 1, timeLimitMs });
+  const solver = await compile(model, { threads: 1 });
   const reference = solver.solve();
   const initial = displacedStart(model, reference);
   const results = {};
   for (const method of methods) {
-    const cold = firstSolve(solver, { method });
+    const cold = timedSolve(solver, { method }, timeLimitMs);
     const warmStart = isOptimal(cold) ? cold.solution : reference;
-    results[method] = { cold, warm: firstSolve(solver, { method, warmStart, initial }) };
+    results[method] = { cold, warm: timedSolve(solver, { method, warmStart, initial }, timeLimitMs) };
   }
   repeatInTurns(solver, Object.values(results).flatMap(Object.values));
   await solver.close();
@@ -106,7 +110,7 @@ function logMisses(name, results) {
   for (const [method, own] of Object.entries(results)) {
     for (const start of STARTS.filter((start) => !isSolved(own[start], results[DEFAULT][start])))
       console.error(
-        `${name}, ${method}, ${start}: ${isOptimal(own[start]) ? "a poorer minimum" : own[start].solution.status}`,
+        `${name}, ${method}, ${start}: ${isOptimal(own[start]) ? "a poorer minimum" : own[start].solution.message.slice(0, 60)}`,
       );
   }
 }
@@ -121,7 +125,7 @@ async function main(options) {
     ["method", ...STARTS.flatMap((start) => [`solved ${start}`, "iterations", "time"])],
     ...options.methods.map((method) => [method, ...STARTS.flatMap((start) => cellsOf(all, method, start))]),
   ];
-  const note = `${all.length} models, one thread, at most ${options.timeLimitMs / 1000} s for each solve. Measured on ${describeMachine()}.`;
+  const note = `${all.length} models, one thread, at most ${options.timeLimitMs / 1000} s of processor time for each solve. Measured on ${describeMachine()}.`;
   console.log(`${textTable(rows)}\n\n${note}`);
   if (options.isComplete)
     internals.writeAtomically(

@@ -3,6 +3,7 @@ import { DEADLINE_RESERVE, LINEARIZED, POSING, REFUSED_PARAMETERS, SPARE_PLAN } 
 import { attempt } from "../engine/attempt.ts";
 import { limitsOf } from "../engine/conditions.ts";
 import type { Engine } from "../engine/engine.ts";
+import { methodOf } from "../methods/methods.ts";
 import type { Limits } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
@@ -73,7 +74,7 @@ export class CoreGuide implements Guide, PlanKeeper {
     if (method !== "augmented-lagrangian") {
       const limits: Limits = { tolerance, maxIterations, timeLimitMs: (1 - DEADLINE_RESERVE) * deadlineMs };
       limits.onIteration = onIteration && ((iteration) => this.isRehearsing || onIteration(iteration));
-      this.hosted = new HostedMethod(this.core, method, realTime, limits);
+      this.hosted = new HostedMethod(this.core, methodOf(options), realTime, limits);
     }
     this.reset();
   }

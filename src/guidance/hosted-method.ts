@@ -12,7 +12,7 @@ import {
   TOLERABLE_VIOLATION,
   UNFINISHED,
 } from "../../runtime/guide/layout.ts";
-import { METHODS, type MethodName } from "../methods/methods.ts";
+import type { Method } from "../methods/methods.ts";
 import { feedback, type Preparation, prepare } from "../methods/sqp/real-time.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER } from "../methods/steps/inside-bounds.ts";
 import { isFinitePoint, type Limits, Run, type Status } from "../methods/steps/run.ts";
@@ -31,7 +31,7 @@ export class HostedMethod {
 
   constructor(
     private readonly core: Core,
-    private readonly method: MethodName,
+    private readonly method: Method,
     private readonly isRealTime: boolean,
     private readonly limits: Limits,
   ) {
@@ -62,7 +62,7 @@ export class HostedMethod {
     const run = new Run(program, scaling, this.isStarved ? { ...limits, ...one } : limits, began);
     this.ending = this.isRealTime
       ? feedback(run, posed === PREPARED ? (this.preparation as Preparation) : prepare(program))
-      : METHODS[this.method](run, { barrier: core.draft[PLAN.barrier], isWarm: true, settlesForMiss: true });
+      : this.method(run, { barrier: core.draft[PLAN.barrier], isWarm: true, settlesForMiss: true });
     this.isStarved = this.ending === "time-limit" && run.iterations === 0;
     return this.conclude(run);
   }

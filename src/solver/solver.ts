@@ -8,6 +8,7 @@ import {
   COMPILE_OPTIONS,
   type CompileOptions,
   checkOptions,
+  checkSearch,
   type HessianOption,
   METHOD_OPTIONS,
   type MethodOptions,
@@ -92,6 +93,7 @@ export async function minimize(
   options?: MethodOptions & HessianOption,
 ): Promise<StaticSolution> {
   const checked = checkOptions("minimize", options, [...METHOD_OPTIONS, "threads", "partitions", "hessian"]);
+  checkSearch(checked);
   const form = withinPatience(() => transcribeStatic(checkedStatic(problem)));
   const code = withinGraphLimit(() =>
     generateCode(form, { sharedMemory: false, partitioned: false, hessian: checked.hessian }),

@@ -13,7 +13,7 @@ const SHIFT = { first: 1e-4, growth: 10, most: 1e20 };
 /** Far from the constraints the merit may have no floor. So a step of this relative size is shifted too, up to this much. */
 const WILD = { size: 1, shift: 1 };
 /** Past this many products, a new factorization is cheaper than going on. */
-const MOST_PRODUCTS = 10;
+const MOST_PRODUCTS = 15;
 
 /** What the tests say of an approximate solution. */
 type Finding = "acceptable" | "needs-shift" | "unfinished";

@@ -5,7 +5,7 @@ import { USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
 import { followRows, keepWithinBounds } from "../steps/active-set/working-set.ts";
 import { GROWTH } from "../steps/betts/cycle.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
-import { addScaled, dot, relativeSize } from "../steps/flat/vectors.ts";
+import { addScaled, dot, relativeSize, type Vector } from "../steps/flat/vectors.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
 import { Basis } from "./basis.ts";
 
@@ -73,8 +73,7 @@ class BasisMethod extends ActiveSetLoop<FlatProgram> {
     const { flat, newton, basis } = this;
     const { qp } = this.stepper;
     const [from, trial, residuals] = [flat.x.slice(), flat.variables(), flat.residuals.slice()];
-    followRows(flat, from.slice(), residuals);
-    const penalty = dot(residuals, residuals);
+    const penalty = this.penaltyAt(from.slice(), residuals);
     qp.stiffen(USUAL_DELTA);
     qp.estimates.set(flat.y);
     if (!newton.factor(basis.sides)) return false;
@@ -83,14 +82,23 @@ class BasisMethod extends ActiveSetLoop<FlatProgram> {
     for (let length = Math.min(1, 1 / relativeSize(d, from)); length > SHORTEST_EXTRAPOLATION; length /= 2) {
       keepWithinBounds(flat, addScaled(trial, from, length, d), basis.sides);
       const objective = flat.evaluate(trial, residuals);
-      followRows(flat, trial, residuals);
-      if (Number.isNaN(objective) || !(dot(residuals, residuals) < penalty)) continue;
+      if (Number.isNaN(objective) || !(this.penaltyAt(trial, residuals) < penalty)) continue;
       flat.x.set(trial);
       addScaled(flat.y, flat.y, length, dy);
       return this.arriveFrom(from);
     }
     this.linearize();
     return false;
+  }
+
+  /** P, in which a row of the basis counts as an equation. It moves the slacks to their rows' values. */
+  private penaltyAt(x: Vector, residuals: Vector): number {
+    const { flat, basis } = this;
+    followRows(flat, x, residuals);
+    let penalty = dot(residuals, residuals);
+    for (const [j, side] of basis.sides.entries())
+      if (side) penalty += (x[j] - (side > 0 ? flat.lower : flat.upper)[j]) ** 2;
+    return penalty;
   }
 
   protected forget(): void {
