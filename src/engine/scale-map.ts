@@ -1,9 +1,18 @@
-import type { Column, Transcription } from "../compiler/transcribe/form.ts";
+import type { Column, StageKind, Transcription } from "../compiler/transcribe/form.ts";
 import type { KindScales, ScaleGroup, ScaleMap } from "../methods/scaling/scale-map.ts";
-import { skippedAtEnd } from "./conditions.ts";
+import { skippedAtEnd, skippedRows } from "./conditions.ts";
+
+/** Another trajectory's first values are pinned by rows. Its constraints on those alone are skipped as the first's are. */
+function skippedAtStart(kind: StageKind): number[] {
+  const states = kind.columns.slice(0, kind.functions.states.length);
+  const pins = new Map(
+    states.flatMap((column) => (column.entry?.initial === undefined ? [] : [[column, column.entry.initial]])),
+  );
+  return skippedRows(kind, pins).filter((row) => kind.rows[row].role === "constraint");
+}
 
 /** Each of the user's quantities has one scale along a phase; increments and copies share it. */
-export function scaleMapOf({ kinds, start }: Transcription): ScaleMap & { columns: Column[] } {
+export function scaleMapOf({ kinds, phases, start }: Transcription): ScaleMap & { columns: Column[] } {
   const columns = [...new Set(kinds.flatMap((kind) => kind.columns.map((column) => column.source ?? column)))];
   const indices = new Map(columns.map((column, group) => [column, group]));
   const groupOf = (column: Column): number => indices.get(column.source ?? column) as number;
@@ -31,7 +40,8 @@ export function scaleMapOf({ kinds, start }: Transcription): ScaleMap & { column
     groups,
     kinds: kinds.map((kind): KindScales => {
       const { phase, place, columns, nextColumns, rows } = kind;
-      const skipped = hasStages ? skippedAtEnd(kind) : [];
+      const beginsAnother = place === "first" && phase > 0 && !phases[phase].phase?.parent;
+      const skipped = beginsAnother ? skippedAtStart(kind) : hasStages ? skippedAtEnd(kind) : [];
       const isEnd = hasStages && place !== "middle";
       return {
         unknowns: columns.map(groupOf),

@@ -104,7 +104,7 @@ export function skipWarnings(engine: Engine, { firstStage, pins, data }: Conditi
   const { staging, scaling, program } = engine;
   const { form } = staging;
   const warning = (stage: number, subject: string, miss: number, unit?: string): string => {
-    const clause = `${subject} is violated by ${withUnit(miss, unit)} at the ${stage === firstStage ? "first" : "last"} node`;
+    const clause = `${subject} is violated by ${withUnit(miss, unit)} at the ${stage === firstStage || staging.starts.includes(stage) ? "first" : "last"} node`;
     return `${inPhase(form, staging.phaseOf(stage), clause, true)}, where the values are pinned, so it is skipped there.`;
   };
   const ofRows = (stage: number, skipped: readonly number[]): string[] => {
@@ -123,8 +123,11 @@ export function skipWarnings(engine: Engine, { firstStage, pins, data }: Conditi
       ? warning(firstStage, `the bound on ${label}`, Math.max(min - value, value - max), variable?.unit)
       : [],
   );
-  const lasts = staging.starts.flatMap((next) => (next - 1 > firstStage ? next - 1 : []));
-  const atEnds = lasts.flatMap((stage) => ofRows(stage, scaling.map.kinds[program.records.kindOf[stage]].skipped));
+  const ends = staging.starts
+    .flatMap((next) => [next - 1, next])
+    .filter((stage) => stage > firstStage)
+    .slice(0, -1);
+  const atEnds = ends.flatMap((stage) => ofRows(stage, scaling.map.kinds[program.records.kindOf[stage]].skipped));
   return [...ofRows(firstStage, scaling.skippedRows), ...bounds, ...atEnds];
 }
 

@@ -141,6 +141,16 @@ describe("links", () => {
     expect((await optimum(problem({ phases: apart, ...fields }))).objective).toBeCloseTo(objective, 6);
   });
 
+  test("a constraint that a trajectory's pinned start breaks is skipped, wherever that is in the list", async () => {
+    // It must be out by 1 after its first stage, of ¼.
+    const inside = slide("inside", { initial: 0 }, { after: null, constraints: ({ x }) => ({ out: atLeast(x, 1) }) });
+    for (const phases of orders([inside, apart[1]])) {
+      const { objective, warnings } = await optimum(problem({ phases }));
+      expect(objective).toBeCloseTo(4, 6);
+      expect(warnings).toEqual([expect.stringContaining('In phase "inside", out is violated by 1 at the first node')]);
+    }
+  });
+
   test("read parameters beyond the phases that declare them, and lengths of time", async () => {
     const a = slide("a", { initial: 0 }, { parameters: { p: { guess: 0 }, aim: { value: 3, unit: "m" } }, stages: 1 });
     const b = slide("b", { final: 0 }, { duration: { guess: 1 } });
