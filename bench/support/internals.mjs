@@ -26,6 +26,8 @@ const EXPORTS = {
   "compiler/transcribe/guess": "guessesOf",
   "compiler/transcribe/staging": "evenGrid",
   "compiler/transcribe/transcribe": "transcribe",
+  "engine/verdicts/trace-check": "confirmed",
+  "solution/solution": "Solved",
   "engine/engine": "generateCode",
 };
 

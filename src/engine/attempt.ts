@@ -22,7 +22,7 @@ export function* solveSteps(engine: Engine, options: SolveOptions, mayRelax = tr
   const rounds = relaxedRounds(engine, { conditions, options, spent: 0 }, mayRelax, (round) =>
     roundSteps(engine, round, began),
   );
-  return confirmed(yield* rounds);
+  return confirmed(yield* rounds, options.warmStart !== undefined);
 }
 
 function* roundSteps(engine: Engine, { conditions, options, spent }: Round, began: number): Steps {

@@ -25,6 +25,8 @@ export class Agreement {
   private readonly evaluate: (sample: Sample) => number[];
   private readonly argumentsAt: (sample: Sample) => unknown;
   private values: number[] = [];
+  /** The last sample at which the two agreed, and the numbers that the function gave. */
+  private agreed?: { sample: Sample; numbers: number[] };
   /** For each root, the last difference that rounding accounted for, twice over. It spares the next analysis. */
   private readonly excused: number[];
 
@@ -69,7 +71,20 @@ export class Agreement {
       if (!(distance <= errors[place])) return described(difference, this.values[place]);
       excused[place] = Math.min(2 * distance, errors[place]);
     }
+    this.agreed = { sample, numbers: numbersIn(actual, []) };
     return undefined;
+  }
+
+  /** Whether the function still gives what it gave when the two last agreed. It costs one call and no trace. */
+  isUnchanged(): boolean {
+    if (!this.agreed) return false;
+    const { fn, agreed } = this;
+    try {
+      const numbers = numbersIn(fn(...(this.argumentsAt(agreed.sample) as unknown[])), []);
+      return numbers.length === agreed.numbers.length && numbers.every((x, i) => Object.is(x, agreed.numbers[i]));
+    } catch {
+      return false;
+    }
   }
 
   private differences(actual: unknown, traced: unknown, path: string, found: Difference[]): Difference[] {
@@ -116,6 +131,14 @@ export class Agreement {
     }
     return this;
   }
+}
+
+function numbersIn(value: unknown, found: number[]): number[] {
+  if (typeof value === "number") found.push(value);
+  else if (isList(value)) for (let i = 0; i < value.length; i++) numbersIn(value[i], found);
+  else if (typeof value === "object")
+    for (const key in value) numbersIn((value as Record<string, unknown>)[key], found);
+  return found;
 }
 
 const CAUSES =

@@ -10,8 +10,8 @@ import type { Outcome } from "../../solution/types.ts";
 const FIRST_WORK = 200_000;
 /** What a call costs besides its operations. */
 const CALL_WORK = 200;
-/** One more stage is compared for each so many that a later solve has factored, which costs it about 1%. */
-const STAGES_FOR_A_COMPARISON = 1000;
+/** Later solves compare one stage for each so many that they have factored, which costs them under 1%. */
+const STAGES_FOR_A_COMPARISON = 8000;
 /** A guard may throw within this share of each unknown's scale, since a solution rests on its limits only that nearly. */
 const [NEARNESS, NEARBY_TRIES] = [1e-6, 16];
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
@@ -29,7 +29,8 @@ type Reader = (view: View, node: number) => number;
 class TraceCheck {
   private readonly dataIndices: Map<Node, number>;
   private readonly readers = new Map<Trace, Map<StageKind, Reader[]>>();
-  private solves = 0;
+  private comparisons = 0;
+  private credit = 0;
   private hasDiffered = false;
 
   constructor(private readonly staging: Staging) {
@@ -37,15 +38,20 @@ class TraceCheck {
   }
 
   /** A sentence on the first difference. */
-  differenceAt(snapshot: Snapshot, iterations: number): string | undefined {
-    const view = { snapshot, spans: spansOf(snapshot) };
-    const offset = (0.5 + GOLDEN * this.solves) % 1;
-    for (const trace of this.staging.form.traces) {
+  differenceAt(snapshot: Snapshot, iterations: number, isWarm: boolean): string | undefined {
+    const { form, grids, starts } = this.staging;
+    this.credit += ((iterations + 1) * starts[grids.length]) / STAGES_FOR_A_COMPARISON;
+    const affordable = Math.max(Math.floor(this.credit), isWarm && this.comparisons ? 0 : 1);
+    this.credit %= 1;
+    const offset = (0.5 + GOLDEN * this.comparisons) % 1;
+    let view: View | undefined;
+    for (const trace of form.traces) {
       const { phase, end } = trace.site;
-      const stages = this.staging.grids[phase].length - 1;
-      const count = end ? 1 : Math.min(stages, this.stagesFor(trace, iterations * stages));
+      const stages = grids[phase].length - 1;
+      const count = Math.min(end ? 1 : stages, this.stagesFor(trace, affordable));
       for (let i = 0; i < count; i++) {
         const node = end ? (end === "final" ? stages : 0) : Math.floor(((i + offset) * stages) / count);
+        view ??= { snapshot, spans: spansOf(snapshot) };
         const difference = this.compare(trace, view, node);
         if (!difference) continue;
         this.hasDiffered = true;
@@ -53,16 +59,16 @@ class TraceCheck {
         return `${trace.where} is not what was solved. ${place} it ${difference}.`;
       }
     }
-    this.solves++;
+    if (affordable) this.comparisons++;
     return undefined;
   }
 
-  /** A trace with no branches is one formula everywhere, so one stage shows as much as all. */
-  private stagesFor({ isPiecewise, mayLoseWrites, agreement }: Trace, factored: number): number {
+  private stagesFor({ isPiecewise, mayLoseWrites, agreement }: Trace, affordable: number): number {
     if (mayLoseWrites || this.hasDiffered) return Number.POSITIVE_INFINITY;
+    if (!affordable) return agreement.isUnchanged() ? 0 : Number.POSITIVE_INFINITY;
+    // A trace with no branches is one formula everywhere, so one stage shows as much as all.
     if (!isPiecewise) return 1;
-    const affordable = 1 + Math.floor(factored / STAGES_FOR_A_COMPARISON);
-    return this.solves ? affordable : Math.max(affordable, Math.floor(FIRST_WORK / (agreement.work + CALL_WORK)));
+    return Math.max(affordable, this.comparisons ? 0 : Math.floor(FIRST_WORK / (agreement.work + CALL_WORK)));
   }
 
   private compare(trace: Trace, view: View, node: number): string | undefined {
@@ -131,11 +137,12 @@ const CHANGED =
 const checks = new WeakMap<Staging, TraceCheck>();
 
 /** The same ending, unless it is optimal for a program that is not the model. */
-export function confirmed([outcome, snapshot]: [Outcome, Snapshot]): [Outcome, Snapshot] {
+export function confirmed([outcome, snapshot]: [Outcome, Snapshot], isWarm: boolean): [Outcome, Snapshot] {
   if (outcome.status !== "optimal") return [outcome, snapshot];
   const check = checks.get(snapshot.staging) ?? new TraceCheck(snapshot.staging);
   checks.set(snapshot.staging, check);
-  const difference = check.differenceAt(snapshot, outcome.iterations);
-  const message = `Evaluation error: ${difference?.replace(/^In/, "in")}`;
-  return [difference ? { ...outcome, status: "evaluation-error", message } : outcome, snapshot];
+  const difference = check.differenceAt(snapshot, outcome.iterations, isWarm);
+  if (!difference) return [outcome, snapshot];
+  const message = `Evaluation error: ${difference.replace(/^In/, "in")}`;
+  return [{ ...outcome, status: "evaluation-error", message }, snapshot];
 }
