@@ -54,7 +54,9 @@ export function* relaxedRounds(engine: Engine, whole: Round, mayRelax: boolean, 
     spent = outcome.iterations;
     const { gain, violation } = defectsOf(engine, conditions, snapshot);
     const isLimit = outcome.status === "iteration-limit" && (spent < own.maxIterations || spent >= maxIterations);
-    if (isLimit || outcome.status === "time-limit" || (outcome.status === "optimal" && gain <= tolerance))
+    // What the relaxed dynamics cannot reach, the true ones cannot either.
+    const stands = isLimit || outcome.status === "time-limit" || (outcome.status === "infeasible" && round === 0);
+    if (stands || (outcome.status === "optimal" && gain <= tolerance))
       return [{ ...outcome, violation: Math.max(outcome.violation, violation) }, snapshot];
     if (outcome.status !== "optimal") break;
 

@@ -27,13 +27,13 @@ const rocket = (exhaust, changes, mass = 1) =>
     finalCost: ({ m }) => -m / mass,
     ...changes,
   });
-const battery = (prices) =>
+const battery = (prices, stored = (power) => (power > 0 ? 0.9 * power : power / 0.9)) =>
   phase({
     states: { energy: { initial: 0, min: 0, max: 3.6 } },
     controls: { power: { min: -4, max: 4 } },
-    parameters: { prices },
+    parameters: { prices, kept: 0.9 },
     stages: prices.length,
-    step: ({ energy, power }) => ({ energy: energy + (power > 0 ? 0.9 * power : power / 0.9) }),
+    step: ({ energy, power, kept }) => ({ energy: energy + stored(power, kept) }),
     runningCost: ({ power, k, prices }) => prices[k] * power,
   });
 const peaked = (changes) =>
@@ -76,6 +76,17 @@ describe("an optimum on a kink of the dynamics", () => {
     ["work that is not regained", move({ dynamics: ({ v, a }) => ({ x: v, v: a, used: max(0, a * v) }) }), 25 / 162],
     // Buy 4 at 10, which fills it, and sell the 3.24 that come back at 50.
     ["a loss each way", battery([10, 20, 20, 50, 50, 12]), -122],
+    ["the same by a parameter", battery([10, 20, 50, 12], (p, kept) => (p < 0 ? p / kept : kept * p)), -122],
+    ["the same as two kinks", battery([10, 20, 50, 12], (p, kept) => kept * max(p, 0) - max(-p, 0) / kept), -122],
+    [
+      "a norm with weights",
+      move({
+        states: { ...PLANE, used: { initial: 0 } },
+        controls: { a: { size: 2 } },
+        dynamics: ({ v, a }) => ({ r: v, v: a, used: Math.sqrt(16 * a[0] * a[0] + 16 * a[1] ** 2) }),
+      }),
+      40 / 9,
+    ],
     ["a running peak", peaked(), 0.1],
     ["a peak that comes late", peaked({ constraints: ({ u, k }) => ({ slow: atMost(u, k < 5 ? 0.02 : 9) }) }), 0.18],
     [
@@ -150,6 +161,12 @@ test("warm starts, stored or not, follow prices that change their sign", async (
   expectTrue(solver.solve({ warmStart: second }), -122);
   expectTrue(solver.solve({ warmStart: JSON.parse(JSON.stringify(second)) }), -122);
   expect(solver.solve({ warmStart: first }).iterations).toBeLessThan(3);
+});
+
+test("too little fuel is infeasible", async () => {
+  const { status, message } = await solve(move({ states: { ...REST_TO_REST, used: { initial: 0, max: 0.5 } } }));
+  expect(status).toBe("infeasible");
+  expect(message).toMatch(/used ≤ 0.5/);
 });
 
 test("a kink in the time alone is left as it is", async () => {

@@ -6,7 +6,7 @@ import type { Graph, Node } from "../graph/graph.ts";
 import { type Sign, signOf } from "../graph/signs.ts";
 import type { Flow } from "../graph/stage.ts";
 import { inputsOf, reachable, template } from "../graph/walk.ts";
-import { withConditionalKinks } from "./conditional-kinks.ts";
+import { KINKS, withConditionalKinks, withSharedKinks } from "./conditional-kinks.ts";
 
 /** A new unknown, which must be at least each of the pieces. */
 export interface Kink {
@@ -35,8 +35,6 @@ export const factsWithin = (flow: Flow, facts: InputFacts): InputFacts => ({
   sign: (input) => (input === flow.fraction ? 1 : facts.sign(input)),
 });
 
-const KINKS: ReadonlySet<string> = new Set(["abs", "max", "min"]);
-
 /** Enough for a sum of four absolute values. The count doubles with each further one. */
 const MOST_PIECES = 16;
 
@@ -51,6 +49,10 @@ export function piecesOf(graph: Graph, lifted: readonly Node[], kinks: readonly 
   return found;
 }
 
+/** Whether the product is a positive constant times x, as the first two factors of 4·x·x are. */
+const isMultiple = ({ op, args }: Node, x: Node): boolean =>
+  op === "mul" && args.includes(x) && args.some(({ value }) => value > 0);
+
 /** The entries of a sum of squares with no constant term, so that it can vanish. */
 function entriesOf(sum: Node): Node[] | undefined {
   const [terms, entries] = [new Set([sum]), new Set<Node>()];
@@ -58,6 +60,7 @@ function entriesOf(sum: Node): Node[] | undefined {
     if (op === "add") terms.add(args[0]).add(args[1]);
     else if (op !== "mul") return undefined;
     else if (args[0] === args[1]) entries.add(args[0]);
+    else if (isMultiple(args[1], args[0])) entries.add(args[0]);
     else if (args.some(({ value }) => value > 0)) terms.add(args[0].value > 0 ? args[1] : args[0]);
     else return undefined;
   }
@@ -101,11 +104,11 @@ export class KinkLifter {
   constructor(
     private readonly graph: Graph,
     private readonly facts: InputFacts,
-    expression: Node,
+    private readonly expression: Node,
     /** Which norms count as kinks. A coast arc rests on the tip of one, and so does a miss of zero. */
     liftsNorm: (norm: Node) => boolean = () => true,
   ) {
-    this.root = withConditionalKinks(graph, expression);
+    this.root = withSharedKinks(graph, withConditionalKinks(graph, expression, facts.varies));
     for (const node of reachable([this.root])) {
       const { op, args } = node;
       if (op === "input" ? facts.varies(node) : args.some((arg) => this.varying.has(arg))) this.varying.add(node);
@@ -124,7 +127,8 @@ export class KinkLifter {
     const terms = this.termsOf(root, weight).map(([node, share]) =>
       this.kinked.has(node) ? this.liftKink(node, share) : graph.mul(share, node),
     );
-    return this.kinks.length > before ? graph.sum(terms) : graph.mul(weight, root);
+    if (this.kinks.length > before) return graph.sum(terms);
+    return graph.mul(weight, root === this.root ? this.expression : root);
   }
 
   /** The kinks among the terms of a sum, each with its weight. */

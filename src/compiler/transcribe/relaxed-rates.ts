@@ -5,7 +5,8 @@
 import type { Graph, Node } from "../graph/graph.ts";
 import { signOf } from "../graph/signs.ts";
 import { type Flow, unrollFlow } from "../graph/stage.ts";
-import { inputsOf, pairs, template } from "../graph/walk.ts";
+import { inputsOf, pairs, reachable, template } from "../graph/walk.ts";
+import { KINKS } from "./conditional-kinks.ts";
 import type { Column, Row } from "./form.ts";
 import type { Step } from "./integrals.ts";
 import { factsWithin, type InputFacts, isKeptFromZero, type Kink, KinkLifter, normKinks } from "./kinks.ts";
@@ -13,6 +14,8 @@ import { joined, kinkPart, type Part } from "./rows.ts";
 
 /** A kink that moves within a stage needs an auxiliary at each point. Past this many they cost more than they bring. */
 const MOST_POINTS = 16;
+
+const ARITHMETIC: ReadonlySet<string> = new Set(["add", "sub", "neg", "mul", "div"]);
 
 type Place = [Node, Node][];
 
@@ -33,14 +36,26 @@ export function withRelaxedRates(
   { states, matters, pathRows }: { states: Column[]; matters: (state: Column) => boolean; pathRows: Row[] },
 ): Step & { stageData: Node[] } {
   const relaxer = new RateRelaxer(graph, flow ? factsWithin(flow, facts) : facts, states, pathRows);
-  const relaxed = (flow?.increments ?? next).map((rate, i) =>
-    i < states.length && matters(states[i]) ? relaxer.relaxed(states[i], rate, flow) : rate,
+  const rates = flow?.increments ?? next;
+  const suspects = mayHaveKinks(rates);
+  const relaxed = rates.map((rate, i) =>
+    i < states.length && suspects.has(rate) && matters(states[i]) ? relaxer.relaxed(states[i], rate, flow) : rate,
   );
   return {
     ...(flow ? { flow: { ...flow, increments: relaxed }, next } : { next: relaxed }),
     part: joined([part, ...relaxer.parts]),
     stageData: relaxer.stageData,
   };
+}
+
+/** The nodes from which arithmetic alone leads down to a kink, a root or a choice. One pass spares a search of each rate. */
+function mayHaveKinks(roots: readonly Node[]): Set<Node> {
+  const found = new Set<Node>();
+  for (const node of reachable(roots)) {
+    const leads = ARITHMETIC.has(node.op) && node.args.some((arg) => found.has(arg));
+    if (leads || KINKS.has(node.op) || node.op === "sqrt" || node.op === "select") found.add(node);
+  }
+  return found;
 }
 
 class RateRelaxer {

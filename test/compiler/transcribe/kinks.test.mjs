@@ -25,6 +25,12 @@ describe("an optimum on a kink", () => {
     ["a conditional", { runningCost: ({ u }) => (u > 1 ? u - 1 : 1 - u) * 3 + u }, 1],
     ["a hinge as a conditional", { runningCost: ({ u }) => (2 * u <= 2 ? 0 : 3 * (u - 1)) - u }, -1],
     ["a weight that changes sign", { runningCost: ({ u, t }) => (0.5 - t) * abs(u - 5) + 9 * abs(u - 1) + u }, 1],
+    ["two prices, as two kinks", { runningCost: ({ u }) => 3 * max(u - 1, 0) + min(u - 1, 0) - 2 * u + 3 }, 1],
+    [
+      "two prices by stage, as a conditional",
+      { runningCost: ({ u, k }) => (u > 0 ? [3, 4, 5, 6][k] * u : [1, 0, -1, 1][k] * u) + (u - 1) ** 2 },
+      1,
+    ],
     ["a weight that grows with time", { runningCost: ({ u, t }) => (2 + t) * abs(u - 1) + u }, 1],
     ["a weight by stage", { runningCost: ({ u, k }) => [2, 3, 4, 5][k] * abs(u - 1) + u }, 1],
     ["a free duration", { duration: { min: 2, guess: 3 }, runningCost: ({ u }) => 3 * abs(u - 1) + u }, 2],
