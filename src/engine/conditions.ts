@@ -18,9 +18,6 @@ import type { StagedProgram } from "../processors/program.ts";
 
 export type { Conditions };
 
-/** A duration that is held may shrink to this share of its guess. */
-const HELD_SHARE = 0.9;
-
 export function modelConditions({ form, grids }: Staging): Conditions {
   const pins = new Map<Column, number>();
   for (const column of form.phases[0].states) {
@@ -153,16 +150,4 @@ export function writeConditions(
     form.phases[phase].states.flatMap((column, i) => (pins.has(column) ? [] : i)),
   );
   return skipped;
-}
-
-/** Raises the least of each free duration to just below its value in the records, until the conditions are written again. */
-export function holdDurations({ records, start }: StagedProgram, staging: Staging): true {
-  staging.forEach((stage, { columns, functions }) => {
-    functions.bounds.forEach(({ variable, sign }, i) => {
-      if (sign < 0 || columns[variable]?.role !== "duration") return;
-      const [value, limit] = [records.get(stage, "point", variable), records.get(stage, "limits", i)];
-      records.set(stage, "limits", i, Math.max(limit, HELD_SHARE * value));
-    });
-  }, start.stage);
-  return true;
 }

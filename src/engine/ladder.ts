@@ -11,6 +11,8 @@ const ALLOWANCE = { least: 200, times: 2 };
 const [COLLAPSED, STRETCH] = [0.05, 10];
 /** A try is promising once its |c|₁ is below this share of the first try's; after a stall, also below this sum. */
 const PROMISING = { share: 0.2, sum: 1e-3 };
+/** One above this many times its guess may have run away in restoration, so even an optimum gets a second opinion. */
+const RUN_AWAY = 1.1;
 const LOCAL_VERDICTS: readonly Status[] = ["infeasible", "stalled"];
 
 export interface Climbed {
@@ -19,43 +21,55 @@ export interface Climbed {
   others: string[];
 }
 
-/** The factors on the durations' guesses at which they are held. One that has collapsed may have been guessed too short. */
-function stretchesAfter({ engine: { program, scaling } }: Tries, { firstScales }: Ended): number[] {
-  const spans = spansOf(program, scaling.map);
-  const shares = scaling.map.groups.flatMap(({ isDuration }, i) => (isDuration ? spans[i].high / firstScales[i] : []));
-  return !shares.length ? [] : Math.min(...shares) < COLLAPSED ? [1, STRETCH] : [1];
+/** What is worth trying after a first try, whose point is in the records. */
+function rungsAfter(tries: Tries, { status, hasRestored, firstScales }: Ended): (() => Trying)[] {
+  if (!LOCAL_VERDICTS.includes(status) && !(status === "optimal" && hasRestored)) return [];
+  const { program, scaling } = tries.engine;
+  const shares = spansOf(program, scaling.map).flatMap(({ high }, i) =>
+    scaling.map.groups[i].isDuration ? high / firstScales[i] : [],
+  );
+  const capped = Math.max(...shares) > RUN_AWAY ? [() => tries.withDurationsCapped()] : [];
+  if (status === "optimal") return capped;
+  const stretches = !shares.length ? [] : Math.min(...shares) < COLLAPSED ? [1, STRETCH] : [1];
+  const held = stretches.map((stretch) => () => tries.withDurationsHeld(stretch));
+  const random = Array.from({ length: RANDOM_GUESSES }, (_, i) => () => tries.fromRandomGuess(i + 1));
+  return [...capped, ...held, random[0], () => tries.withSmallBarrier(), ...random.slice(1)];
 }
 
-/** After a first try, whose point is in the records. */
-function rungsAfter(tries: Tries, first: Ended): (() => Trying)[] {
-  const held = stretchesAfter(tries, first).map((stretch) => () => tries.withDurationsHeld(stretch));
-  const random = Array.from({ length: RANDOM_GUESSES }, (_, i) => () => tries.fromRandomGuess(i + 1));
-  return [...held, random[0], () => tries.withSmallBarrier(), ...random.slice(1)];
+/** Whether a later try's ending should stand in place of the best so far. */
+function beats(next: Ended, best: Ended, tolerance: number): boolean {
+  const isFeasible = ({ status, end, snapshot }: Ended): boolean =>
+    status !== "infeasible" && end.violation <= tolerance && !hasDroppedRows(snapshot.scales);
+  const isLower = next.end.objective < best.end.objective - tolerance * best.snapshot.scales.objective;
+  if (best.status === "optimal") return next.status === "optimal" && isLower;
+  if (next.status === "optimal" || next.status === "unbounded") return true;
+  // A feasible point disproves "infeasible", however its try ended.
+  return isFeasible(next) && (isLower || !isFeasible(best));
 }
 
 export function* climb(tries: Tries): Trying<Climbed> {
   const warm = yield* tries.fromWarmStart();
   if (warm && (warm.status === "optimal" || tries.isSpent)) return { best: warm, others: [] };
   const before = tries.iterations;
-  let best = yield* tries.fromGuess();
-  const made = warm ? [warm, best] : [best];
-  const isFeasible = ({ status, end, snapshot }: Ended): boolean =>
-    status !== "infeasible" && end.violation <= tries.limits.tolerance && !hasDroppedRows(snapshot.scales);
+  const first = yield* tries.fromGuess();
+  const made = warm ? [warm, first] : [first];
 
   const end = tries.iterations + Math.max(ALLOWANCE.least, ALLOWANCE.times * (tries.iterations - before));
-  const unless = Math.max(PROMISING.share * best.end.violationSum, best.status === "stalled" ? PROMISING.sum : 0);
-  const rungs = LOCAL_VERDICTS.includes(best.status) ? rungsAfter(tries, best) : [];
+  const unless = Math.max(PROMISING.share * first.end.violationSum, first.status === "infeasible" ? 0 : PROMISING.sum);
+  const rungs = rungsAfter(tries, first);
+  let best = first;
   for (const [i, rung] of rungs.entries()) {
-    if (!LOCAL_VERDICTS.includes(best.status) || tries.isSpent || tries.iterations >= end) break;
+    if (tries.isSpent || tries.iterations >= end) break;
     // Each may use half of what is left, and the last all of it.
     tries.givesUp = { at: i === rungs.length - 1 ? end : (tries.iterations + end) / 2, unless };
     const next = yield* rung();
     made.push(next);
-    if (next.status === "optimal" || next.status === "unbounded") best = next;
-    // A feasible point disproves "infeasible", however its try ended.
-    else if (isFeasible(next) && !(isFeasible(best) && best.end.objective <= next.end.objective))
-      best = { ...next, status: tries.isSpent ? next.status : "stalled" };
+    if (beats(next, best, tries.limits.tolerance)) best = next;
+    if (best.status === "optimal" || best.status === "unbounded") break;
   }
   tries.givesUp = undefined;
-  return { best, others: made.filter(({ snapshot }) => snapshot !== best.snapshot).map(({ attempt }) => attempt) };
+  const others = made.filter((ended) => ended !== best).map(({ attempt }) => attempt);
+  if (!best.wasCrawling) return { best, others };
+  const limit = tries.isStopped && !made.at(-1)?.wasStopped ? "time-limit" : "iteration-limit";
+  return { best: tries.isSpent ? Object.assign(best, { status: limit }) : yield* tries.resume(best), others };
 }

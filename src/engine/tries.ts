@@ -4,11 +4,12 @@ import type { Job, JobResult } from "../methods/job.ts";
 import { centerMultipliers } from "../methods/steps/inside-bounds.ts";
 import type { Beginning, Limits } from "../methods/steps/run.ts";
 import type { Snapshot } from "../solution/snapshot.ts";
-import { type Conditions, holdDurations } from "./conditions.ts";
+import type { Conditions } from "./conditions.ts";
 import type { Engine } from "./engine.ts";
 import { limitsOf, type SolveOptions } from "./options.ts";
 import { snapshotOf } from "./snapshot-of.ts";
 import { type Disturbance, FIRST_BARRIER, prepareColdStart } from "./starts/cold-start.ts";
+import { holdDurations, releaseDurations } from "./starts/held-durations.ts";
 import { disturbance } from "./starts/random-guess.ts";
 import { writeSnapshot, writeWarmStart } from "./starts/warm-start.ts";
 import { droppedEnds } from "./verdicts/dropped-ends.ts";
@@ -17,7 +18,7 @@ import { FROM_GUESS, FROM_RANDOM_GUESS } from "./verdicts/tries-wording.ts";
 /** A warm start that has not converged by then is no better than the guess. */
 const MOST_WARM_ITERATIONS = 150;
 const SMALL_BARRIER = 1e-3;
-/** μ for going on from the optimum of a slightly different problem. */
+/** μ for going on from where a run has ended. */
 const ONWARD_BARRIER = 1e-2;
 
 /** How a try ended. */
@@ -40,6 +41,7 @@ export class Tries {
   givesUp: Limits["givesUp"];
   /** Whether the time is up, or `onIteration` has asked for the end. */
   isStopped = false;
+  private isResuming = false;
   private guessScales: readonly number[] = [];
   private inRecords?: Ended;
 
@@ -69,32 +71,56 @@ export class Tries {
   }
 
   fromGuess(): Trying {
-    return this.cold(FROM_GUESS, () => this.startAtGuess(), FIRST_BARRIER);
+    return this.cold(FROM_GUESS, FIRST_BARRIER, () => this.startAtGuess());
   }
 
   /** Another barrier takes another path from the same guess. */
   withSmallBarrier(): Trying {
-    return this.cold("with a smaller barrier", () => this.startAtGuess(), SMALL_BARRIER);
+    return this.cold("with a smaller barrier", SMALL_BARRIER, () => this.startAtGuess());
   }
 
   fromRandomGuess(index: number): Trying {
     if (!this.guessScales.length) this.startAtGuess();
     const disturb = disturbance(this.engine, this.guessScales, index);
-    return this.cold(`${FROM_RANDOM_GUESS} ${index}`, () => this.startDisturbed(disturb), FIRST_BARRIER);
+    return this.cold(`${FROM_RANDOM_GUESS} ${index}`, FIRST_BARRIER, () => this.startDisturbed(disturb));
   }
 
   /** A duration near zero is a trap, since nothing moves there. So none may shrink until the rest has been solved for. */
-  *withDurationsHeld(stretch: number): Trying {
+  withDurationsHeld(stretch: number): Trying {
+    return this.holding(`with the durations held${stretch > 1 ? ` ${stretch} times longer` : ""} at first`, stretch, 1);
+  }
+
+  /** A long duration is one too, since its coarse stages can step over what is in the way. */
+  withDurationsCapped(): Trying {
+    return this.holding("with the durations capped at first", 1, -1);
+  }
+
+  private *holding(attempt: string, stretch: number, side: 1 | -1): Trying {
     const { engine, conditions } = this;
-    const attempt = `with the durations held${stretch > 1 ? ` ${stretch} times longer` : ""} at first`;
     const stretched: Disturbance = ({ role, max }, _, value) =>
       role === "duration" ? Math.min(stretch * value, max) : value;
-    const start = (): boolean => this.startDisturbed(stretched) && holdDurations(engine.program, engine.staging);
-    const held = yield* this.cold(attempt, start, FIRST_BARRIER);
+    const held = yield* this.cold(attempt, FIRST_BARRIER, () => {
+      if (!this.startDisturbed(stretched)) return false;
+      holdDurations(engine, side, FIRST_BARRIER);
+      return true;
+    });
     engine.impose(conditions, true);
     // What is optimal, or least infeasible, under limits that are not the model's is neither.
-    if (held.status !== "optimal" || this.isSpent) return { ...held, status: "iteration-limit" };
-    return yield* this.onward(attempt);
+    if (held.status === "infeasible") held.status = "stalled";
+    if (held.status === "optimal" && this.isSpent) held.status = "iteration-limit";
+    if (held.status !== "optimal") return held;
+    releaseDurations(engine, side, held.barrier);
+    const barrier = writeSnapshot(engine, conditions, snapshotOf(engine, conditions, held.barrier));
+    return yield* this.run(attempt, { barrier, isWarm: true });
+  }
+
+  /** Goes on with a try that was crawling, for as long as it takes. */
+  *resume(paused: Ended): Trying {
+    this.restore(paused);
+    this.isResuming = true;
+    const ended = yield* this.onward(paused.attempt);
+    this.isResuming = false;
+    return ended;
   }
 
   /** Puts a try's last point back into the records, linearized. */
@@ -117,16 +143,24 @@ export class Tries {
   }
 
   /** `start` writes the start, and returns false if the model is not finite there. */
-  private *cold(attempt: string, start: () => boolean, barrier: number): Trying {
+  private *cold(attempt: string, barrier: number, start: () => boolean): Trying {
     if (!start()) {
       const end = this.engine.program.linearize();
-      const result = { iterations: this.iterations, barrier, wasStopped: false, end, error: Number.NaN };
+      const result = {
+        iterations: this.iterations,
+        barrier,
+        wasStopped: false,
+        hasRestored: false,
+        wasCrawling: false,
+        end,
+        error: Number.NaN,
+      };
       return this.ended(attempt, [], { status: "evaluation-error", ...result });
     }
     return yield* this.run(attempt, { barrier, isWarm: false });
   }
 
-  /** From the point in the records, after its limits or its rows have changed. */
+  /** From the point in the records, with new multipliers. */
   private onward(attempt: string, keepsEnds = false): Trying {
     centerMultipliers(this.engine.program, ONWARD_BARRIER);
     return this.run(attempt, { barrier: ONWARD_BARRIER, isWarm: false, keepsEnds });
@@ -138,8 +172,15 @@ export class Tries {
     const maxIterations = Math.min(this.lastIteration, lastIteration);
     const result = yield {
       method: this.options.method ?? "augmented-lagrangian",
+      search: this.options.search,
       beginning,
-      limits: { tolerance: limits.tolerance, timeLimitMs: limits.timeLimitMs, maxIterations, givesUp },
+      limits: {
+        tolerance: limits.tolerance,
+        timeLimitMs: limits.timeLimitMs,
+        maxIterations,
+        givesUp,
+        pausesCrawl: !this.isResuming,
+      },
       attempt,
       iterations: this.iterations,
       elapsedMs: performance.now() - this.began,

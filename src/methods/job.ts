@@ -23,6 +23,9 @@ export interface JobResult {
   barrier: number;
   /** Whether `onIteration` asked for the end. */
   wasStopped: boolean;
+  /** Whether it needed restoration, and whether it ended because that crawled. */
+  hasRestored: boolean;
+  wasCrawling: boolean;
   /** Of the point that is left in the records. */
   end: Totals;
   error: number;
@@ -54,6 +57,8 @@ export function runJob(
     iterations: run.iterations,
     barrier: run.barrier,
     wasStopped: run.wasStopped,
+    hasRestored: run.hasRestored,
+    wasCrawling: run.wasCrawling,
     end,
     error: run.error(end),
   };

@@ -22,7 +22,11 @@ export function stageKind(
   const { rows, auxiliaries, costs } = part;
   const columns = [...states, ...controls, ...auxiliaries];
   const sides = [
-    ...columns.map((column) => [column.min, column.max].map((limit) => Number.isFinite(limit) && !isClamped(column))),
+    ...columns.map((column) => {
+      // A solve may cap a free duration for a while, so the last node has a bound for that in any case.
+      const hasCap = Number.isFinite(column.max) || (column.role === "duration" && place === "last");
+      return isClamped(column) ? [false, false] : [Number.isFinite(column.min), hasCap];
+    }),
     ...rows.filter(({ equality }) => !equality).map(({ min, max }) => [Boolean(min), Boolean(max)]),
   ];
   const bounds = sides.flatMap(([lower, upper], variable): Bound[] => [

@@ -14,7 +14,7 @@ class AugmentedLagrangian extends BarrierLoop<Penalty> {
     if (!this.isFresh && penalty.update(this.now, search.wasNewton)) search.forget();
     this.isFresh = false;
     this.recenter();
-    if (penalty.stalls >= MOST_STALLS) return this.beginning.settlesForMiss ? "infeasible" : this.recover();
+    if (penalty.stalls >= MOST_STALLS) return this.recover();
     if (!search.damping.convexify(program)) return this.recover();
 
     const step = this.unblocked(program.newtonStep());
@@ -25,4 +25,4 @@ class AugmentedLagrangian extends BarrierLoop<Penalty> {
 }
 
 export const augmentedLagrangian = (run: Run, beginning: Beginning): Status =>
-  new AugmentedLagrangian(run, beginning, new Penalty(run, beginning.barrier, beginning.settlesForMiss)).solve();
+  new AugmentedLagrangian(run, beginning, new Penalty(run, beginning.barrier)).solve();

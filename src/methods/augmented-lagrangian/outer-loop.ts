@@ -14,6 +14,13 @@ const LARGEST_BARRIER = 0.1;
 /** The subproblem counts as solved at this many times μ. Where Newton's method has taken hold, μ can fall sooner. */
 const SOLVED = 3;
 const SOLVED_AFTER_NEWTON_STEP = 30;
+/**
+ * After this many steps that are far from Newton's, the problem is rough, and a small μ would leave it to creep along its
+ * bounds. Each subproblem is then solved to this share of the usual error, and μ falls slowly unless that was quick.
+ */
+const ROUGH_STEPS = 20;
+const ROUGH_SHARE = 0.1;
+const SLOW_FALL = 0.3;
 /** The merit's least stiffness, times the stages squared: a trajectory may then be off by about 5% for a tenth of its cost. */
 const LEAST_MERIT_STIFFNESS = 100;
 /** The step meets the dynamics exactly, so their stiffness in the merit may pass 1/δ. This keeps it finite. */
@@ -29,15 +36,16 @@ export class Penalty implements Subproblem {
   protected lastViolation: number = Infinity;
   private bestProgress: number = Infinity;
   private meritStiffness: number = 0;
+  /** The steps so far that were far from Newton's, and all those on the present μ. */
+  private roughSteps: number = 0;
+  private stepsOnBarrier: number = 0;
 
-  /** With `holdsEstimates`, δ is fixed, and λ changes only when the subproblem is solved to the tolerance. */
   constructor(
     protected readonly run: Run,
     barrier: number,
-    private readonly holdsEstimates: boolean = false,
   ) {
     this.stages = run.program.plan.stageCount;
-    this.delta = holdsEstimates ? USUAL_LEAST_DELTA : Math.max(FIRST_DELTA / this.stages, USUAL_LEAST_DELTA);
+    this.delta = Math.max(FIRST_DELTA / this.stages, USUAL_LEAST_DELTA);
     this.merit.barrier = barrier;
     this.send(false);
   }
@@ -63,17 +71,16 @@ export class Penalty implements Subproblem {
 
   isSolved(now: Totals, isNewton: boolean): boolean {
     const error = Math.max(now.dualError, now.centrality) / this.run.dualScale(now);
-    return (
-      Math.max(error, now.shiftedViolation * this.stages) <=
-      (isNewton ? SOLVED_AFTER_NEWTON_STEP : SOLVED) * this.barrier
-    );
+    const allowed = (isNewton ? SOLVED_AFTER_NEWTON_STEP : SOLVED) * (this.roughSteps > ROUGH_STEPS ? ROUGH_SHARE : 1);
+    return Math.max(error, now.shiftedViolation * this.stages) <= allowed * this.barrier;
   }
 
   /** Sets the subproblem for the next step. True if it is a new one, whose merit cannot be compared with the last. */
   update(now: Totals, isNewton: boolean): boolean {
     const run = this.run;
-    if (this.holdsEstimates) return this.updateHolding(now, isNewton);
     const isSolved = this.isSolved(now, isNewton);
+    this.stepsOnBarrier++;
+    if (!isNewton) this.roughSteps++;
     const progress = now.violationSum + (1e-3 * now.dualError) / run.dualScale(now);
     const adopts = isSolved || progress < 0.9 * this.bestProgress;
     if (adopts) this.bestProgress = isSolved ? Infinity : progress;
@@ -100,7 +107,7 @@ export class Penalty implements Subproblem {
    */
   weighFor(step: Totals): void {
     // A defect in every stage adds up along the trajectory, so on a fine grid it outweighs a row.
-    const ratio = this.holdsEstimates ? 1 : Math.max(1, this.stages / FEWEST_STAGES);
+    const ratio = Math.max(1, this.stages / FEWEST_STAGES);
     const pull = -(ratio * step.dynamicSlope + step.rowSlope);
     const needed = pull > 0 ? (step.slope + step.estimateSlope + Math.max(0, step.curvature) / 2) / pull : 0;
     const stages = Math.max(this.stages, FEWEST_STAGES);
@@ -109,29 +116,16 @@ export class Penalty implements Subproblem {
       MOST_MERIT_STIFFNESS,
       Math.max(Math.max(least, 4 * needed), this.meritStiffness / 4),
     );
-    this.merit.rowStiffness = this.holdsEstimates ? 1 / this.delta : Math.min(1 / this.delta, this.meritStiffness);
-    this.merit.dynamicStiffness = this.holdsEstimates ? 1 / this.delta : ratio * this.meritStiffness;
-  }
-
-  private updateHolding(now: Totals, isNewton: boolean): boolean {
-    const run = this.run;
-    const error = Math.max(now.shiftedViolation, Math.max(now.dualError, now.complementarity) / run.dualScale(now));
-    const adopts = error <= run.limits.tolerance;
-    const isSolved = this.isSolved(now, isNewton);
-    if (adopts) {
-      this.stalls = now.violation > 0.5 * this.lastViolation ? Infinity : 0;
-      this.lastViolation = now.violation;
-    } else if (isSolved) this.lowerBarrier();
-    this.send(adopts, now);
-    return adopts || isSolved;
+    this.merit.rowStiffness = Math.min(1 / this.delta, this.meritStiffness);
+    this.merit.dynamicStiffness = ratio * this.meritStiffness;
   }
 
   protected lowerBarrier(): void {
     const barrier = this.barrier;
-    this.merit.barrier = Math.max(
-      this.run.limits.tolerance / 20,
-      Math.min(0.15 * barrier, barrier * Math.sqrt(barrier)),
-    );
+    const isSlow = this.roughSteps > ROUGH_STEPS && this.stepsOnBarrier > 2;
+    const share = isSlow ? SLOW_FALL : Math.min(0.15, Math.sqrt(barrier));
+    this.merit.barrier = Math.max(this.run.limits.tolerance / 20, share * barrier);
+    this.stepsOnBarrier = 0;
   }
 
   protected send(adopts: boolean, now: Totals | undefined = undefined): void {

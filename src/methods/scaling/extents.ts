@@ -50,13 +50,15 @@ export function extentsOf({ groups }: ScaleMap, spans: readonly Span[]): Extent[
 /** For each group, the largest of the terms that are added to make it: its own value, and those of its dynamics. */
 export function termsOf({ records, start }: StagedProgram, map: ScaleMap, spans: readonly Span[]): number[] {
   const terms = spans.map(magnitudeOf);
-  records.largest("jacobian", start.stage).forEach((entries, kind) => {
-    const { unknowns, next } = map.kinds[kind];
-    records.kinds[kind].jacobian.forEach(({ row, column }, i) => {
-      if (row < next.length)
-        terms[next[row]] = Math.max(terms[next[row]], entries[i] * magnitudeOf(spans[unknowns[column]]));
-    });
-  });
+  const [point, offsets] = [records.read("point"), records.offsets("point")];
+  for (let stage = start.stage; stage < records.stageCount; stage++) {
+    const { next } = map.kinds[records.kindOf[stage]];
+    const { rows, columns, values } = records.matrix(stage, "jacobian");
+    for (let i = 0; i < values.length; i++) {
+      const term = Math.abs(values[i] * point[offsets[stage] + columns[i]]);
+      if (rows[i] < next.length && term > terms[next[rows[i]]]) terms[next[rows[i]]] = term;
+    }
+  }
   return terms;
 }
 

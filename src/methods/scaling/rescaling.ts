@@ -13,7 +13,7 @@ const OVERSIZED_ROW = 1e3;
 const OBJECTIVE_DRIFT = 20;
 /** An unknown below this share of its scale may be on its way to zero, so its scale shrinks no further than to 1. */
 const VANISHING = 1e-6;
-/** Below this share of its scale and of its terms, it stands still but for rounding, which says nothing. */
+/** Below this share of its scale and of its terms, it stands still but for rounding. That says nothing, unless a row needs it to move. */
 const STILL = 1e-12;
 /** Until the end, an objective that tends to zero is weighed by this share of its first size, or of 1 if that is less. */
 const LEAST_SHARE_OF_FIRST = 1e-2;
@@ -48,7 +48,7 @@ export class Rescaling {
    */
   adapt(now: Totals, rest: Rest): number | undefined {
     this.firstObjective ??= now.objective;
-    const isOptimizing = this.program.get("objectiveWeight") > 0;
+    const isOptimizing = this.program.get("objectiveWeight") === this.scaling.objectiveWeight;
     return this.rescale(now, rest, isOptimizing ? this.objectiveFor(now, rest) : this.scaling.scales.objective);
   }
 
@@ -124,35 +124,31 @@ export class Rescaling {
   }
 
   private groupsFor(mayShrink: boolean): Pick<Scales, "groups" | "origins"> {
-    const { program, scaling } = this;
+    const { program, scaling, tolerance } = this;
     const { map, scales } = scaling;
     const spans = spansOf(program, map);
-    const extents = extentsOf(map, spans);
-    const terms = mayShrink ? termsOf(program, map, spans) : [];
-    const missing = mayShrink ? this.inMissedRows() : new Set();
-    const fitted = spans.map(({ low, high }, group) => {
-      const [scale, origin] = [scales.groups[group], scales.origins[group]];
-      if (map.groups[group].given) return { origin, size: scale };
-      const reach = magnitudeOf({ low: low - origin, high: high - origin });
-      if (reach > (OUTGROWN / 2) * scale) return { origin, size: reach };
-      const { size } = extents[group];
-      if (!mayShrink) return { origin, size: scale };
-      if (size <= STILL * Math.min(scale, Math.max(1, terms[group])) && !missing.has(group))
-        return { origin, size: scale };
-      const rounding = roundingShare(this.tolerance) * terms[group];
-      const least = Math.max(size > VANISHING * scale ? size : Math.max(size, 1), rounding);
-      return OVERSIZED * least < scale || rounding > OUTGROWN * scale
-        ? { origin: extents[group].origin, size: least }
-        : { origin, size: scale };
-    });
-    return { groups: fitted.map(({ size }) => size), origins: fitted.map(({ origin }) => origin) };
-  }
+    const [groups, origins] = [[...scales.groups], [...scales.origins]];
+    // Both are costly, and seldom needed.
+    let terms: number[] | undefined;
+    let demands: number[] | undefined;
+    extentsOf(map, spans).forEach(({ origin, size }, group) => {
+      const [scale, span] = [groups[group], spans[group]];
+      if (map.groups[group].given) return;
+      const reach = Math.max(span.high - origins[group], origins[group] - span.low);
+      const rounding = roundingShare(tolerance) * magnitudeOf(span);
+      if (Math.max(reach, rounding) > (OUTGROWN / 2) * scale) groups[group] = Math.max(reach, rounding);
+      const wanted = size > VANISHING * scale ? size : Math.max(size, 1);
+      if (!mayShrink || groups[group] > scale || OVERSIZED * wanted >= scale) return;
 
-  /** The groups that would have to move by more than the tolerance, in their own units, to meet a row. */
-  private inMissedRows(): Set<number> {
-    return new Set(
-      rowDemands(this.program, this.scaling.map).flatMap((demand, group) => (demand > this.tolerance ? group : [])),
-    );
+      terms ??= termsOf(program, map, spans);
+      if (size <= STILL * Math.min(scale, Math.max(1, terms[group]))) {
+        demands ??= rowDemands(program, map);
+        if (demands[group] <= tolerance) return;
+      }
+      const least = Math.max(wanted, roundingShare(tolerance) * terms[group]);
+      if (OVERSIZED * least < scale) [groups[group], origins[group]] = [least, origin];
+    });
+    return { groups, origins };
   }
 
   private objectiveFor(now: Totals, rest: Rest): number {

@@ -4,14 +4,18 @@ import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { CurvedSearch } from "./curved-search.ts";
 import { MethodLoop } from "./method-loop.ts";
 import type { Beginning, Run, Status } from "./run.ts";
-import { mayBeSaddle, negativeCurvature, undampedLeap } from "./saddle.ts";
+import { mayBeSaddle, negativeCurvature, SymmetryWatch, undampedLeap } from "./saddle.ts";
 import { FRESH_BARRIER, recenter, type Subproblem, unblocked } from "./subproblem.ts";
 import { ValleyWatch } from "./valley-watch.ts";
+
+/** The least μ after a saddle point, and after a jam. Larger ones throw away a point that is nearly optimal. */
+const [SADDLE_BARRIER, RESTART_BARRIER] = [1e-4, 1e-3];
 
 export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
   protected search: CurvedSearch;
   /** Whether the multipliers are still placeholders, which say nothing about how well the subproblem is solved. */
   protected isFresh: boolean;
+  private readonly symmetry = new SymmetryWatch();
   private readonly valley = new ValleyWatch();
 
   constructor(
@@ -34,6 +38,8 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
     const { run, search } = this;
     const moved = search.move(this.now, step, run.error(this.now));
     this.now = moved ?? this.now;
+    const isCreeping = search.length === 1 && search.damping.value > search.damping.floor;
+    this.now = this.symmetry.escape(run, search, this.now, !isCreeping) ?? this.now;
     this.valley.note(search, run.error(this.now));
     if (!moved && run.program.isLate) return "time-limit";
     return !moved || this.watch.isJammed(moved, search.length, search.damping.value) ? this.recover() : undefined;
@@ -95,7 +101,7 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
     }
     run.iterations++;
     this.now = moved;
-    subproblem.setBarrier(Math.max(subproblem.barrier, FRESH_BARRIER));
+    subproblem.setBarrier(Math.max(subproblem.barrier, SADDLE_BARRIER));
     return undefined;
   }
 
@@ -107,7 +113,7 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
   }
 
   protected restart(): void {
-    const barrier = Math.max(this.subproblem.barrier, FRESH_BARRIER);
+    const barrier = Math.max(this.subproblem.barrier, this.run.room.wasOpened ? FRESH_BARRIER : RESTART_BARRIER);
     if (this.run.room.wasOpened) this.run.room.open(barrier);
     this.subproblem.restart(barrier);
     this.search = this.newSearch();

@@ -12,8 +12,8 @@ import { type Beginning, isFinitePoint, type Run, type Status } from "./run.ts";
 const MOST_RESTARTS = 2;
 /** The multipliers' size, as the dual error's scale, from which the constraints may be degenerate. */
 const FIRST_STRAIN = 100;
-/** Room at the bounds can help only a point that is this near to feasible. */
-const SQUEEZED = 1e-4;
+/** The violations below which an invariant can be told, room at the bounds can help, and a first jam needs no restoration. */
+const [NEAR_A_TRAJECTORY, SQUEEZED, NEARLY_FEASIBLE] = [0.05, 1e-4, 1e-5];
 
 export abstract class MethodLoop {
   protected readonly watch: ProgressWatch;
@@ -80,7 +80,7 @@ export abstract class MethodLoop {
     this.keepScales("ended");
     if (this.relieve()) return undefined;
     if (run.room.close()) this.linearize();
-    const isFeasible = this.now.violation <= run.limits.tolerance;
+    const isFeasible = this.now.violation <= Math.max(run.limits.tolerance, this.restarts ? 0 : NEARLY_FEASIBLE);
     if (isFeasible && this.restarts++ >= MOST_RESTARTS) return "stalled";
     const ending = isFeasible ? undefined : this.restoreFeasibility();
     return ending ?? (this.beginAgain() ? undefined : "stalled");
@@ -109,7 +109,10 @@ export abstract class MethodLoop {
   private relieve(): boolean {
     const { run, beginning } = this;
     if (beginning.settlesForMiss) return false;
-    const drops = !beginning.keepsEnds && dropRepeatedEnds(run.program, run.scaling, run.limits.tolerance);
+    const drops =
+      !beginning.keepsEnds &&
+      this.now.violation < NEAR_A_TRAJECTORY &&
+      dropRepeatedEnds(run.program, run.scaling, run.limits.tolerance);
     if (drops) this.strain = FIRST_STRAIN;
     return (drops || (this.now.violation <= SQUEEZED && this.makeRoom())) && this.beginAgain();
   }

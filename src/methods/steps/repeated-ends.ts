@@ -23,8 +23,8 @@ export interface RepeatedEnd {
 
 /** A combination is repeated if the controls' hold on it is below this share of its size. Defects add to the hold. */
 const FAINT_HOLD = 0.2;
-/** The work grows with the square of their number. */
-const MOST_END_ROWS = 200;
+/** The work grows with the fourth power of their number. */
+const MOST_END_ROWS = 100;
 
 export const hasDroppedRows = ({ rows }: Scales): boolean => rows.some((own) => own.includes(Infinity));
 
@@ -64,38 +64,41 @@ export function sweepBack(
   }
 }
 
-/** G = Σ ggᵀ over the scaled gradients by the free unknowns, and each row's mean square gradient by the states. */
-function gramian(program: StagedProgram, { map, scales }: Scaling, ends: readonly EndRow[]) {
+/** G = N Σ ggᵀ over the end rows' scaled gradients by the free unknowns, and S = Σ ggᵀ / N over those by the states. */
+function gramians(program: StagedProgram, { map, scales }: Scaling, ends: readonly EndRow[]) {
   const { records, start, stageCount } = program;
-  const G = ends.map(() => ends.map(() => 0));
-  const squares = ends.map(() => 0);
+  const [G, S] = [0, 1].map(() => ends.map(() => ends.map(() => 0)));
   const isFree = new Set(Array.from({ length: start.freeCount }, (_, i) => start.free(i)));
   const alone = ends.map((_, r) => ends.map((_, s) => Number(r === s)));
   sweepBack(program, ends, alone, (stage, _, gradients) => {
     map.kinds[records.kindOf[stage]].unknowns.forEach((group, j) => {
       const scaled = gradients.map((gradient) => gradient[j] * scales.groups[group]);
       const isDecided = j >= records.kind(stage).sizes.states || (stage === start.stage && isFree.has(j));
+      const [sums, weight] = isDecided ? [G, stageCount] : [S, 1 / stageCount];
       scaled.forEach((entry, r) => {
-        if (!isDecided) squares[r] += (entry * entry) / stageCount;
-        else if (entry) for (let s = 0; s < ends.length; s++) G[r][s] += stageCount * entry * scaled[s];
+        if (entry) for (let s = 0; s < ends.length; s++) sums[r][s] += weight * entry * scaled[s];
       });
     });
   });
-  return { G, sizes: squares.map(Math.sqrt) };
+  return { G, S };
 }
 
 /** By elimination on the Gramian, the best held row first. Those that are switched off wait until last. */
 export function repeatedEnds(program: StagedProgram, scaling: Scaling, ends: readonly EndRow[]): RepeatedEnd[] {
   if (ends.length > MOST_END_ROWS) return [];
-  const { G, sizes } = gramian(program, scaling, ends);
+  const { G, S } = gramians(program, scaling, ends);
   const combinations = ends.map((_, r) => ends.map((_, s) => Number(r === s)));
   const holdOf = (r: number): number => Math.sqrt(Math.max(0, G[r][r]));
+  const sizeOf = (r: number): number => {
+    const c = combinations[r];
+    return Math.sqrt(c.reduce((sum, a, i) => (a ? sum + a * c.reduce((dot, b, j) => dot + b * S[i][j], 0) : sum), 0));
+  };
   const shareOf = (r: number): number =>
-    scaling.scales.rows[ends[r].kind][ends[r].row] === Infinity ? 0 : holdOf(r) / sizes[r] || 0;
+    scaling.scales.rows[ends[r].kind][ends[r].row] === Infinity ? 0 : holdOf(r) / sizeOf(r) || 0;
   const left = new Set(ends.keys());
   while (left.size) {
-    const pivot = [...left].reduce((best, r) => (shareOf(r) > shareOf(best) ? r : best));
-    if (shareOf(pivot) <= FAINT_HOLD) break;
+    const [share, pivot] = [...left].map((r) => [shareOf(r), r]).reduce((a, b) => (b[0] > a[0] ? b : a));
+    if (share <= FAINT_HOLD) break;
     left.delete(pivot);
     for (const r of left) {
       const factor = G[r][pivot] / G[pivot][pivot];
@@ -105,7 +108,7 @@ export function repeatedEnds(program: StagedProgram, scaling: Scaling, ends: rea
       }
     }
   }
-  return [...left].map((r) => ({ end: ends[r], combination: combinations[r], hold: holdOf(r), size: sizes[r] }));
+  return [...left].map((r) => ({ end: ends[r], combination: combinations[r], hold: holdOf(r), size: sizeOf(r) }));
 }
 
 /** Of its size. With a larger miss, the point is too far from any solution to tell an invariant by. */

@@ -1,5 +1,5 @@
 /**
- * Lowers the violation alone, with every equation soft, the dynamics included. It ends when the violation has fallen
+ * Lowers the violation, with every equation soft, the dynamics included. It ends when the violation has fallen
  * enough for the method to go on, or at a least violation, where the multipliers show what is in conflict.
  */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
@@ -7,7 +7,7 @@ import { CurvedSearch } from "./curved-search.ts";
 import { centerMultipliers } from "./inside-bounds.ts";
 import { Merit } from "./merit.ts";
 import type { Run, Status } from "./run.ts";
-import { negativeCurvature, undampedLeap } from "./saddle.ts";
+import { negativeCurvature, SymmetryWatch, undampedLeap } from "./saddle.ts";
 
 const [FIRST_BARRIER, LAST_BARRIER] = [0.1, 1e-7];
 /** At a least violation the dynamics are made this much stiffer, twice, so that what is missed is the user's own requirements. */
@@ -17,8 +17,8 @@ const FLATTENING = { damping: 10, steps: 3, leastBarrier: 1e-3 };
 /** The error within which a point that no step can improve still counts as a least violation. */
 const NEARLY_STATIONARY = 1e-4;
 
-/** After this many steps in a row on a merit that is not convex, it is followed down; and then not again for a while. */
-const BENT = { steps: 4, pause: 10 };
+/** A descent crawls if so many steps leave this share of the violation. */
+const CRAWL = { steps: 50, share: 0.9 };
 
 const KEPT_FIELDS = ["point", "multipliers", "costates", "boundMultipliers"] as const;
 
@@ -34,8 +34,7 @@ class Descent {
   private weighed = 0;
   private isStuck = false;
   private flatSteps = 0;
-  /** Steps in a row on a merit that was not convex. */
-  private raisedSteps = 0;
+  private readonly symmetry = new SymmetryWatch();
 
   constructor(
     private readonly run: Run,
@@ -43,18 +42,23 @@ class Descent {
   ) {
     this.stages = this.ratio = run.program.plan.stageCount;
     this.search = new CurvedSearch(run.program, this.merit);
-    this.merit.barrier = FIRST_BARRIER;
+    this.merit.barrier = Math.min(FIRST_BARRIER, 10 * Math.max(LAST_BARRIER, from.violation));
     this.merit.softDynamics = true;
     this.now = from;
     run.program.set("adopt", 0);
-    centerMultipliers(run.program, FIRST_BARRIER);
+    centerMultipliers(run.program, this.merit.barrier);
     this.weigh();
   }
 
   /** Undefined once the violation is down to `target`. */
   descend(target: number, mostSteps = Infinity): Status | undefined {
     const { run, merit, search } = this;
-    for (let steps = 0; steps < mostSteps; steps++) {
+    for (let steps = 0, before = Infinity; steps < mostSteps; steps++) {
+      if (run.limits.pausesCrawl && mostSteps === Infinity && steps % CRAWL.steps === 0) {
+        run.wasCrawling = this.now.violationSum > CRAWL.share * before;
+        if (run.wasCrawling) return "stalled";
+        before = this.now.violationSum;
+      }
       if (this.now.violationSum <= target || this.now.violation <= run.limits.tolerance) return undefined;
       const isSolved = this.error <= 10 * merit.barrier || this.isStuck;
       const isLeast = isSolved && merit.barrier <= LAST_BARRIER && this.now.violationSum > 0.9 * this.weighed;
@@ -63,12 +67,6 @@ class Descent {
       if (escaped) [this.now, merit.barrier] = [escaped, FLATTENING.leastBarrier];
       else if (isSolved) merit.barrier = Math.max(LAST_BARRIER, Math.min(0.2 * merit.barrier, merit.barrier ** 1.5));
       if (isSolved) this.weigh();
-      // On a plane of symmetry no step leaves the plane, and the curvature across it only damps the steps within.
-      if (this.raisedSteps >= BENT.steps) {
-        this.raisedSteps = -BENT.pause;
-        const down = negativeCurvature(run, this.now);
-        this.now = (down && search.escape(this.now, down)) ?? this.now;
-      }
       this.step();
       const limit = run.visit(this.now, {
         stage: "restoring",
@@ -122,6 +120,9 @@ class Descent {
     const { merit, now, run } = this;
     merit.rowStiffness = this.stages / Math.sqrt(now.rowSquares + this.ratio * now.dynamicSquares);
     merit.dynamicStiffness = this.ratio * merit.rowStiffness;
+    // The barrier alone would push an unknown with one bound, such as a duration, ever farther from it.
+    const isEarly = merit.barrier > STIFFENING.barrier;
+    merit.objectiveWeight = isEarly ? merit.barrier * run.scaling.objectiveWeight : 0;
     merit.sendTo(run.program);
     run.program.set("curvatureWeight", 1);
     this.search.forget();
@@ -132,7 +133,7 @@ class Descent {
   private step(): void {
     const { run, search, merit } = this;
     const { program } = run;
-    // With no objective, nothing else keeps the barrier from pushing unknowns far away.
+    // With next to no objective, little else keeps the barrier from pushing unknowns far away.
     search.damping.floor = Math.max(search.damping.floor, merit.barrier);
     const step = search.damping.convexify(program) && program.newtonStep();
     if (
@@ -142,12 +143,12 @@ class Descent {
       this.flatSteps = FLATTENING.steps;
       search.damping.wasRaised = false;
     }
-    this.raisedSteps = search.damping.value > search.damping.floor || this.raisedSteps < 0 ? this.raisedSteps + 1 : 0;
     program.set("curvatureWeight", this.flatSteps-- > 0 ? 0 : 1);
     const moved = step ? search.move(this.now, step, this.error) : undefined;
     run.iterations++;
     this.isStuck = !moved;
     this.now = moved ?? this.now;
+    this.now = this.symmetry.escape(run, search, this.now, search.damping.value <= search.damping.floor) ?? this.now;
     if (!run.rescaling.adapt(this.now, "moving")) return;
     merit.sendTo(program);
     this.now = program.linearize();

@@ -40,6 +40,8 @@ export interface Limits {
   tolerance: number;
   maxIterations: number;
   timeLimitMs: number;
+  /** Whether a restoration that crawls ends "stalled", since other tries may be quicker. */
+  pausesCrawl?: boolean;
   /** The run ends at this iteration, unless |c|₁ has been below `unless` by then. */
   givesUp?: { at: number; unless: number };
   /** Returning `false` ends the solve, as the iteration limit would. */
@@ -68,6 +70,8 @@ export class Run {
   last?: Totals;
   /** Whether `onIteration` asked for the end. */
   wasStopped = false;
+  hasRestored = false;
+  wasCrawling = false;
   /** μ, for a later warm start. */
   barrier = 0;
   /** How many equations and bounds there are. */
@@ -114,6 +118,7 @@ export class Run {
     if (best.isCurrent) [best.violation, best.objective] = [violation, now.objective];
     this.program.set("remember", Number(best.isCurrent));
     this.barrier = figures.barrier;
+    this.hasRestored ||= figures.stage === "restoring";
     const verdict = limits.onIteration?.({
       iteration: this.iterations,
       attempt: this.attempt,

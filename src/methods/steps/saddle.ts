@@ -1,7 +1,7 @@
 /** Tells a minimum from a point that only looks like one, and finds the way down from there. */
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
-import { LEAP } from "./curved-search.ts";
+import { type CurvedSearch, LEAP } from "./curved-search.ts";
 import { Damping } from "./damping.ts";
 import type { Run } from "./run.ts";
 
@@ -14,6 +14,23 @@ const NO_DAMPING = 1e-30;
 /** A last step that needed no damping to speak of has already shown that the problem is convex here. */
 export const mayBeSaddle = ({ length, damping }: { length: number; damping: Damping }): boolean =>
   length === 0 || damping.value > FLAT || damping.wasApproximate;
+
+/** After this many steps in a row whose Hessian was not convex, a way down is looked for; and then not for a while. */
+const BENT = { steps: 6, pause: 10 };
+
+/** On a plane of symmetry no step leaves the plane, and the negative curvature across it only damps the steps within. */
+export class SymmetryWatch {
+  private count = 0;
+
+  /** After each step. Returns the totals of a lower point, if it is time to look for one and there is one. */
+  escape(run: Run, search: CurvedSearch, now: Totals, isConvex: boolean): Totals | undefined {
+    this.count = isConvex && this.count >= 0 ? 0 : this.count + 1;
+    if (this.count < BENT.steps) return undefined;
+    this.count = -BENT.pause;
+    const down = negativeCurvature(run, now);
+    return down && search.escape(now, down);
+  }
+}
 
 /** Visits each unknown with its place in flat vectors of the gradient and of the step, and its reciprocal scale. */
 function eachUnknown(

@@ -4,7 +4,7 @@ import type { CurvedSearch } from "./curved-search.ts";
 import type { Merit } from "./merit.ts";
 import type { Run } from "./run.ts";
 
-/** μ after a restoration or a saddle point, where the active bounds are no longer known. */
+/** μ where the active bounds are no longer known. */
 export const FRESH_BARRIER = 1e-2;
 const MOST_BLOCKED = 4;
 
