@@ -1,7 +1,7 @@
 // Apsis beside Fatrop and Ipopt with compiled models, on one thread.
 // Usage: npm run bench:peers -- [MODEL…] [--all] [--build-only] [--write]
 // The first run installs CasADi, which carries both peers, in ~/.cache/apsis-bench (or APSIS_BENCH_CACHE), and compiles
-// the models there. --build-only stops at that.
+// the models there. --build-only stops at that. APSIS_BENCH_PYTHON names a Python that has CasADi already.
 //
 // The peers get Apsis's transcription as expression graphs, with its bounds and its starting point. CasADi differentiates
 // each kind of stage symbolically, with sparsity and shared subexpressions, and the C loops over the stages. gcc compiles

@@ -1,6 +1,7 @@
 // The time from starting a process to the answer of Goddard's problem, for Apsis and for Python, CasADi and Ipopt.
 // Usage: npm run bench:startup -- [--repeats N] [--write]
-// It needs Python 3 with venv. goddard.py compiles no C, which would take longer than it saves in one solve.
+// It needs Python 3 with venv, or one with CasADi in APSIS_BENCH_PYTHON.
+// goddard.py compiles no C, which would take longer than it saves in one solve.
 import { execFileSync } from "node:child_process";
 import { parseArgs } from "node:util";
 import { inRepository, internals } from "../support/internals.mjs";
