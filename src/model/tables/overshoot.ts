@@ -22,7 +22,16 @@ function rangeOver(
   return Object.assign(found, [Math.min(found[0], value), Math.max(found[1], value)]);
 }
 
-const wholeRanges = new WeakMap<Spline, Range>();
+const ranges = new WeakMap<Spline, Map<string, Range>>();
+
+/** Of the data at these points, which follow one another on each axis. */
+function rangeOf(spline: Spline, points: readonly Float64Array[]): Range {
+  const known = ranges.get(spline) ?? new Map<string, Range>();
+  const key = points.map((own) => `${own[0]} ${own.length}`).join();
+  const range = known.get(key) ?? rangeOver(spline, points);
+  ranges.set(spline, known.set(key, range));
+  return range;
+}
 
 /**
  * The value at x and the range of the data around it, if it is far beyond them, or has a sign that no datum has.
@@ -37,16 +46,13 @@ export function grossOvershoot(
     return points.subarray(Math.max(0, above - 1), above + 1);
   });
   if (!corners.every((ends, i) => ends.length === 1 || (ends[0] <= x[i] && x[i] <= ends[1]))) return undefined;
-  const [value, around] = [evaluateSpline(spline, x), rangeOver(spline, corners)];
+  const [value, around] = [evaluateSpline(spline, x), rangeOf(spline, corners)];
   const excess = Math.max(around[0] - value, value - around[1]);
   if (!(excess > 0)) return undefined;
-  const [low, high] =
-    wholeRanges.get(spline) ??
-    rangeOver(
-      spline,
-      spline.axes.map(({ points }) => points),
-    );
-  wholeRanges.set(spline, [low, high]);
+  const [low, high] = rangeOf(
+    spline,
+    spline.axes.map(({ points }) => points),
+  );
   // The data are known again only to rounding.
   const noise = 1e-12 * Math.max(-low, high);
   const hasFalseSign = (low > noise && value < 0) || (high < -noise && value > 0);
