@@ -18,7 +18,7 @@ const DISPLACEMENT = 1e-3;
 /** An objective that is worse than the default's by more than this share belongs to a poorer local minimum. */
 const SAME_OPTIMUM = 1e-4;
 /** A solve is repeated within these limits and its least time is kept, since the first runs on unoptimized code. */
-const REPEATS = { most: 10, withinMs: 25 };
+const REPEATS = { most: 10, withinMs: 40 };
 
 const isOptimal = ({ solution }) => solution.status === "optimal";
 
@@ -57,18 +57,23 @@ function displacedStart(model, solution) {
 /** The limit is on processor time, so that a busy machine changes no count. */
 function timedSolve(solver, options, limitMs) {
   const before = process.cpuUsage();
-  const usedMs = () => process.cpuUsage(before).user / 1000;
+  const usedMs = () => {
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1000;
+  };
   const solution = solver.solve({ ...options, onIteration: () => usedMs() < limitMs });
-  return { options, solution, ms: solution.stats.solveMs, spentMs: solution.stats.solveMs };
+  // The wall's clock counts other programs, and the processor's counts V8's compiler threads.
+  const ms = Math.min(solution.stats.solveMs, usedMs());
+  return { options, solution, ms, spentMs: ms };
 }
 
 /** The methods take turns, so that none gains from running later, on code that the others have warmed. */
 function repeatInTurns(solver, results) {
   for (let round = 1; round < REPEATS.most; round++) {
     for (const result of results.filter((result) => isOptimal(result) && result.spentMs < REPEATS.withinMs)) {
-      const { solveMs } = solver.solve(result.options).stats;
-      result.ms = Math.min(result.ms, solveMs);
-      result.spentMs += solveMs;
+      const { ms } = timedSolve(solver, result.options, Infinity);
+      result.ms = Math.min(result.ms, ms);
+      result.spentMs += ms;
     }
   }
 }
@@ -117,6 +122,8 @@ function logMisses(name, results) {
 
 async function main(options) {
   const all = [];
+  // Once unrecorded, so that no method meets the first model with its code still cold.
+  await measure(options.models[0], options);
   for (const name of options.models) {
     all.push(await measure(name, options));
     logMisses(name, all.at(-1));

@@ -1,6 +1,6 @@
-// Problems from the papers of Betts and of Engersbach and Gruver, with their printed starts and results.
-import { atLeast, atMost, equal } from "apsis";
-import { expect } from "vitest";
+// Problems from the papers, with their printed starts and results.
+import { atLeast, atMost, equal, minimize } from "apsis";
+import { expect, test } from "vitest";
 
 const free = (guess) => ({ x: { guess } });
 const boxed = (guess, min, max) => ({ x: { guess, min, max } });
@@ -137,4 +137,57 @@ export const PROJECTION_PAPER = [
 export function expectPrinted({ status, message, objective }, printed) {
   expect(status, message).toBe("optimal");
   expect(Math.abs(objective - printed)).toBeLessThan(5e-5 * Math.abs(printed) + 1e-8);
+}
+
+const problemOf = (paper, name) => paper.find(([own]) => own === name).slice(1, 3);
+const withBounds = ([problem, optimum], min, max) => [
+  { ...problem, variables: boxed(problem.variables.x.guess, min, max) },
+  optimum,
+];
+const fromLeft = (constraints) => ({ variables: free([-2, 1]), objective: rosenbrock, constraints });
+
+/** Hock and Schittkowski's problems by number, as [problem, optimum]. Many of the papers solve these. */
+export const HS = {
+  1: [fromLeft(({ x: [, b] }) => ({ floor: atLeast(b, -1.5) })), 0],
+  6: problemOf(MULTIPLIER_PAPER, "11.12"),
+  8: problemOf(MULTIPLIER_PAPER, "11.9"),
+  15: [fromLeft(({ x: [a, b] }) => ({ rows: atLeast([a * b - 1, b ** 2 + a, 0.5 - a], 0) })), 306.5],
+  17: [fromLeft(({ x: [a, b] }) => ({ rows: atLeast([b ** 2 - a, a ** 2 - b, 0.5 - a, a + 0.5, 1 - b], 0) })), 1],
+  18: withBounds(problemOf(PENALTY_PAPER, "14.10"), 0, 50),
+  23: withBounds(problemOf(PENALTY_PAPER, "14.11"), -50, 50),
+  53: problemOf(MULTIPLIER_PAPER, "11.1"),
+  60: problemOf(MULTIPLIER_PAPER, "11.2"),
+  77: problemOf(PROJECTION_PAPER, "example 2"),
+  79: [
+    {
+      variables: free([2, 2, 2, 2, 2]),
+      objective: ({ x: [a, b, c, d, e] }) => (a - 1) ** 2 + (a - b) ** 2 + (b - c) ** 2 + (c - d) ** 4 + (d - e) ** 4,
+      constraints: ({ x: [a, b, c, d, e] }) => ({
+        rows: equal([a + b ** 2 + c ** 3 - 3 * Math.SQRT2, b - c ** 2 + d + 4 - 2 * Math.SQRT2, a * e], 2),
+      }),
+    },
+    0.078777,
+  ],
+};
+
+/** Solves with a log, and checks that the first try ended optimal. */
+export async function firstTry(problem, options) {
+  const log = [];
+  const solution = await minimize(problem, { ...options, onIteration: (figures) => log.push(figures) });
+  expect(solution.status, solution.message).toBe("optimal");
+  expect(new Set(log.map(({ attempt }) => attempt)).size).toBe(1);
+  return { ...solution, log };
+}
+
+/**
+ * `counts` has the paper's iterations, by the problem's number. The papers stop at about 1e-6, and do not scale, so a
+ * count passes within half as many again, and a few more.
+ */
+export function testPrintedCounts(options, counts, factor = 1.5) {
+  test.each(Object.entries(counts))("HS%s, for which the paper takes %i iterations", async (number, printed) => {
+    const [problem, optimum] = HS[number];
+    const solution = await firstTry(problem, options);
+    expectPrinted(solution, optimum);
+    expect(solution.iterations).toBeLessThanOrEqual(factor * printed + 4);
+  });
 }

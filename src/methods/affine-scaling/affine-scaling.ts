@@ -1,9 +1,9 @@
 /** Sagara and Fukushima's method: feasible steps within an ellipsoid that fits inside the bounds. spec/affine-scaling.md states it. */
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
-import { USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
 import { keepWithinBounds } from "../steps/active-set/working-set.ts";
 import { FEASIBLE, INCREMENTS, RESTORED, restoreFromAfar } from "../steps/feasible-start.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
+import { USUAL_DELTA } from "../steps/flat/flat-system.ts";
 import { addScaled, dot, largest, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
 import type { Beginning, Figures, Run, Status } from "../steps/run.ts";

@@ -1,12 +1,11 @@
 /** Mahdavi-Amiri and Ansari's Algorithms 1 and 2: a line search that walks the kinks of the penalty's model. */
+import { HEAVY_CUT } from "../steps/active-set/stepper.ts";
 import { roomWithinBounds } from "../steps/active-set/working-set.ts";
 import { relativeSize } from "../steps/flat/vectors.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
 import { ExactPenaltyLoop, gainOf, type Model } from "./exact-penalty-loop.ts";
 
 const [ACCEPTABLE, CUT, SHORTEST_SHARE] = [1e-4, 0.4, 1e-8];
-/** A step cut below this share is damped from the start next time. */
-const HEAVY_CUT = 0.2;
 /** A search that the kinks stop before this share of the step would need an iteration for each of them. */
 const WORTHWHILE = 0.5;
 /** Far from the constraints the penalty may have no floor, so no first trial is longer than this relative size. */
@@ -29,7 +28,7 @@ class Breakpoints extends ExactPenaltyLoop {
   private horizontalStep(): [Model, number] | undefined {
     const { equality, qp, flat, broken, stepper } = this;
     const { step } = equality;
-    equality.damping.floor = this.damping;
+    equality.damping.floor = this.damping.floor;
     if (broken.some(Boolean) || !equality.factorGuess(stepper.sides, broken)) return undefined;
     qp.solveHolding(step);
     qp.correctHolding(step);
@@ -58,8 +57,8 @@ class Breakpoints extends ExactPenaltyLoop {
     for (let length = first; length > SHORTEST_SHARE * first && !flat.program.isLate; length *= CUT) {
       if (!(this.attempt(model, length) > ACCEPTABLE)) continue;
       this.accept(model, length);
-      if (length < HEAVY_CUT) this.damping = Math.max(4 * this.damping, flat.program.get("damping"), 1e-6);
-      else if (length === first) this.damping = this.damping > 1e-8 ? this.damping / 10 : 0;
+      if (length < HEAVY_CUT) this.damping.raiseFloor();
+      else if (length === first) this.damping.lowerFloor();
       return true;
     }
     return false;

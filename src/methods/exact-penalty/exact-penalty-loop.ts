@@ -5,9 +5,12 @@
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { ConvexStep } from "../steps/active-set/convex-step.ts";
 import { EqualityStep } from "../steps/active-set/equality-step.ts";
-import { type Step, USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
+import type { Step } from "../steps/active-set/quadratic-program.ts";
+import { FIRST_DAMPING } from "../steps/active-set/stepper.ts";
 import { followRows, keepWithinBounds } from "../steps/active-set/working-set.ts";
+import { Damping } from "../steps/damping.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
+import { USUAL_DELTA } from "../steps/flat/flat-system.ts";
 import { addScaled, dot, largest, scaled, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
 import type { Beginning, Figures, Run, Status } from "../steps/run.ts";
@@ -24,8 +27,6 @@ const STATIONARY = 1e-8;
 const CLEARLY_VIOLATED = 1e-6;
 /** Multipliers this many times ν show that the dynamics and the bounds are inconsistent by themselves. */
 const RUNAWAY = 1e4;
-/** With no multipliers yet, the Hessian lacks the constraints' curvature, and this θ stands in for it. */
-const FIRST_DAMPING = 1;
 /** Vertical steps are repeated so many times at most, while the step achieves less than this share of its promise. */
 const VERTICAL = { most: 3, until: 0.5 };
 const RESIDUAL_ROUNDING = 1e-15;
@@ -51,14 +52,15 @@ export abstract class ExactPenaltyLoop extends ActiveSetLoop<FlatProgram> {
   private readonly convex = new ConvexStep(this.qp);
   /** The rows that the last step left violated, with their signs. All others are held, unless their slack is free. */
   protected readonly broken = new Int8Array(this.flat.y.length);
-  /** The least θ. */
-  protected damping = this.beginning.isWarm ? 0 : FIRST_DAMPING;
+  /** Its floor is the least θ, and its value that of the last step. */
+  protected readonly damping = new Damping();
   private readonly price = { weight: this.firstWeight, center: this.flat.equations() };
   private readonly trial = this.flat.variables();
   private taken = { damping: 0, stepLength: 0 };
 
   constructor(run: Run, beginning: Beginning) {
     super(run, beginning, new FlatProgram(run.program));
+    this.damping.floor = beginning.isWarm ? 0 : FIRST_DAMPING;
   }
 
   /** Moves by `accept`, or stays for another try. False if no step helps. */
@@ -133,12 +135,12 @@ export abstract class ExactPenaltyLoop extends ActiveSetLoop<FlatProgram> {
   private modelsMinimum(): Step | undefined {
     const { qp, convex, equality, stepper, broken } = this;
     qp.changeLimit = RUNAWAY * this.price.weight;
-    convex.damping.floor = equality.damping.floor = this.damping;
+    convex.damping.floor = equality.damping.floor = this.damping.floor;
     if (equality.solveFromGuess(stepper.sides, broken)) return equality.step;
     convex.step.sides.set(stepper.sides);
     convex.step.broken.set(broken);
     if (!convex.solve(this.run.error(this.now)) || qp.isElastic) return undefined;
-    if (convex.damping.value > this.damping && equality.improveOn(convex.step)) {
+    if (convex.damping.value > this.damping.floor && equality.improveOn(convex.step)) {
       if (gainOf(this.modelOf(equality.step), 1) > 0) return equality.step;
     }
     return convex.factorAtSolution() ? convex.step : undefined;
@@ -210,7 +212,8 @@ export abstract class ExactPenaltyLoop extends ActiveSetLoop<FlatProgram> {
     addScaled(y, y, stepLength, step.dy);
     this.stepper.sides.set(step.sides);
     this.broken.set(step.broken);
-    this.taken = { damping: program.get("damping"), stepLength };
+    this.damping.value = program.get("damping");
+    this.taken = { damping: this.damping.value, stepLength };
   }
 
   protected override get figures(): Figures {
@@ -223,7 +226,7 @@ export abstract class ExactPenaltyLoop extends ActiveSetLoop<FlatProgram> {
 
   protected override restart(): void {
     super.restart();
-    [this.price.weight, this.damping] = [this.firstWeight, FIRST_DAMPING];
+    [this.price.weight, this.damping.floor] = [this.firstWeight, FIRST_DAMPING];
   }
 }
 

@@ -23,12 +23,12 @@ class TrustRegion extends ExactPenaltyLoop {
     for (let raises = 0; step && raises < DAMPING.raises; raises++) {
       const size = relativeSize(step.d, flat.x);
       if (size <= EXPANSION * radius) break;
-      const before = this.damping;
-      this.damping = (Math.max(flat.program.get("damping"), DAMPING.least) * size) / radius;
+      const before = this.damping.floor;
+      this.damping.floor = (Math.max(flat.program.get("damping"), DAMPING.least) * size) / radius;
       step = this.steeredStep();
       // What the held constraints demand, no θ shortens.
       if (!step || relativeSize(step.d, flat.x) < 0.9 * size) continue;
-      this.damping = before;
+      this.damping.floor = before;
       step = this.steeredStep();
       break;
     }
@@ -42,7 +42,7 @@ class TrustRegion extends ExactPenaltyLoop {
       return this.radius > RADIUS.least;
     }
     if (ratio >= VERY_SUCCESSFUL) this.radius = Math.min(Math.max(radius, EXPANSION * length * size), RADIUS.most);
-    if (length === 1) this.damping = this.damping > 1e-8 ? this.damping / 10 : 0;
+    if (length === 1) this.damping.lowerFloor();
     this.accept(model, length);
     return true;
   }

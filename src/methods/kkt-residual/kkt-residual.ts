@@ -1,6 +1,5 @@
 /** Naqvi's Algorithm III: conjugate gradients on the residual of the first-order conditions. spec/kkt-residual.md states it. */
-import { USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
-import { FlatSystem } from "../steps/flat/flat-system.ts";
+import { FlatSystem, USUAL_DELTA } from "../steps/flat/flat-system.ts";
 import { Projector } from "../steps/flat/frozen-system.ts";
 import { addScaled, dot, joined, largest, scaled, type Vector } from "../steps/flat/vectors.ts";
 import { InteriorLoop, type Taken } from "../steps/interior/interior-loop.ts";

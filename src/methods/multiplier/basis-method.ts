@@ -1,10 +1,10 @@
 /** Betts's accelerated multiplier method as he states it: with no barrier, and with a basis. spec/penalty-and-multiplier.md has it. */
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { EqualityStep } from "../steps/active-set/equality-step.ts";
-import { USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
 import { followRows, keepWithinBounds } from "../steps/active-set/working-set.ts";
 import { GROWTH } from "../steps/betts/cycle.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
+import { USUAL_DELTA } from "../steps/flat/flat-system.ts";
 import { addScaled, dot, relativeSize, type Vector } from "../steps/flat/vectors.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
 import { Basis } from "./basis.ts";

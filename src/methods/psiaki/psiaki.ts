@@ -30,6 +30,7 @@ class Psiaki extends ActiveSetLoop<FlatProgram> {
   private flatSteps = 0;
   /** Whether the last trial point was accepted, with these λ and ρ. */
   private hasMoved = false;
+  private taken = { damping: 0, stepLength: 0 };
   private readonly loops = { phaseOne: 0, outer: 0, middle: 0 };
 
   private get isPhaseOne(): boolean {
@@ -82,6 +83,7 @@ class Psiaki extends ActiveSetLoop<FlatProgram> {
     else if (ratio > GOOD && size > 0.99 * this.box) this.box = Math.min(2 * this.box, FIRST_BOX);
 
     this.hasMoved = ratio > 0 && !strays;
+    this.taken = { damping: run.program.get("damping"), stepLength: Number(this.hasMoved) };
     if (this.hasMoved) flat.x.set(x);
     if (this.hasMoved && !isPhaseOne) flat.y.set(model.y);
     if (!this.arriveFrom(from) || this.box < SMALLEST_BOX) return false;
@@ -102,8 +104,7 @@ class Psiaki extends ActiveSetLoop<FlatProgram> {
     return {
       stage: this.isPhaseOne ? "restoring" : "optimizing",
       barrier: 0,
-      damping: this.hasMoved ? this.run.program.get("damping") : 0,
-      stepLength: Number(this.hasMoved),
+      ...this.taken,
       loops: { ...this.loops, inner: this.inner.iterations },
     };
   }

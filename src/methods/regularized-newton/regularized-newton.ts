@@ -1,7 +1,6 @@
 /** Zhang's regularized Newton method, Algorithm A. spec/newton.md states it. */
-import { USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
 import { Damping } from "../steps/damping.ts";
-import { FlatSystem } from "../steps/flat/flat-system.ts";
+import { FlatSystem, USUAL_DELTA } from "../steps/flat/flat-system.ts";
 import { addScaled, norm } from "../steps/flat/vectors.ts";
 import type { Taken } from "../steps/interior/interior-loop.ts";
 import { NormMeritLoop } from "../steps/interior/norm-merit-loop.ts";

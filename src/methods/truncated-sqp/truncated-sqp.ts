@@ -2,9 +2,11 @@
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { ActiveSetLoop } from "../steps/active-set/active-set-loop.ts";
 import { CentralPath } from "../steps/active-set/central-path.ts";
-import { Step, USUAL_DELTA } from "../steps/active-set/quadratic-program.ts";
+import { Step } from "../steps/active-set/quadratic-program.ts";
+import { FIRST_DAMPING, HEAVY_CUT } from "../steps/active-set/stepper.ts";
 import { Damping } from "../steps/damping.ts";
 import { FlatProgram } from "../steps/flat/flat-program.ts";
+import { USUAL_DELTA } from "../steps/flat/flat-system.ts";
 import { addScaled, clamp, dot, largest, relativeSize, type Vector } from "../steps/flat/vectors.ts";
 import { roundingOf } from "../steps/rounding.ts";
 import type { Beginning, Figures, Run, Status } from "../steps/run.ts";
@@ -15,10 +17,6 @@ const RADIUS = { first: 1, least: 1e-6, most: 10 };
 /** Shares of the predicted gain: enough to accept, and to enlarge τ. */
 const [ACCEPTABLE, GOOD] = [1e-4, 0.5];
 const SHORTEST_SHARE = 1e-8;
-/** A step cut below this share is damped from the start next time. */
-const HEAVY_CUT = 0.2;
-/** With no multipliers yet, the Hessian lacks the constraints' curvature, and this θ stands in for it. */
-const FIRST_DAMPING = 1;
 /** Rounding must not put a variable on its bound. */
 const LEAST_GAP = 1e-15;
 /** No iterate reaches a bound, so one this near may have a multiplier. The test of optimality bounds their product. */

@@ -1,6 +1,7 @@
 /** The outline of the methods without a barrier, whose iterate is in flat vectors. */
 import type { Totals } from "../../../compiler/kernels/settings-and-totals.ts";
 import type { FlatProgram } from "../flat/flat-program.ts";
+import { USUAL_DELTA } from "../flat/flat-system.ts";
 import { SLACK } from "../flat/layout.ts";
 import { addScaled, type Vector } from "../flat/vectors.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER, pushInside } from "../inside-bounds.ts";
@@ -9,7 +10,6 @@ import type { Beginning, Figures } from "../run.ts";
 import { isFinitePoint, type Run, type Status } from "../run.ts";
 import { FLAT, negativeCurvature } from "../saddle.ts";
 import { NonmonotoneSearch } from "./nonmonotone-search.ts";
-import { USUAL_DELTA } from "./quadratic-program.ts";
 import { Stepper } from "./stepper.ts";
 import { ACTIVE_WITHIN, adoptActiveBounds } from "./working-set.ts";
 

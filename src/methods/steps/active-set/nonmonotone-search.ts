@@ -1,7 +1,9 @@
 /** The search on the augmented Lagrangian f + λᵀc + ½ρ|c|², whose ρ is only as large as the step needs. */
+
+import { USUAL_DELTA } from "../flat/flat-system.ts";
 import { addScaled, clamp, dot, largest, type Vector } from "../flat/vectors.ts";
 import { roundingOf } from "../rounding.ts";
-import { FEWEST_STAGES, type QuadraticProgram, type Step, USUAL_DELTA } from "./quadratic-program.ts";
+import { FEWEST_STAGES, type QuadraticProgram, type Step } from "./quadratic-program.ts";
 import { keepWithinBounds } from "./working-set.ts";
 
 /** A step must improve on the worst of this many points. */

@@ -7,12 +7,10 @@
  * With a `price`, each row may also be broken, at an ℓ₁ cost.
  */
 import type { FlatProgram } from "../flat/flat-program.ts";
-import { FlatSystem, HELD } from "../flat/flat-system.ts";
+import { FlatSystem, HELD, USUAL_DELTA } from "../flat/flat-system.ts";
 import { SLACK, STATE } from "../flat/layout.ts";
 import { addScaled, largest, type Vector } from "../flat/vectors.ts";
 
-/** Folding a row in with weight 1/δ loses about −log₁₀ δ digits, so δ is smaller only when a row will not come in. */
-export const USUAL_DELTA = 1e-9;
 /** A state on its bound is held by a spring this much stiffer than a row. */
 const STATE_STIFFNESS = 10;
 /** The D of a broken row, with which it resists nothing. */

@@ -1,20 +1,21 @@
 /** One step of SQP: the convex QP finds the active bounds, the equality-constrained QP improves on it, and a search follows. */
 import { Damping } from "../damping.ts";
 import type { FlatProgram } from "../flat/flat-program.ts";
+import { USUAL_DELTA } from "../flat/flat-system.ts";
 import { addScaled, relativeSize, type Vector } from "../flat/vectors.ts";
 import { ConvexStep } from "./convex-step.ts";
 import { EqualityStep } from "./equality-step.ts";
 import type { NonmonotoneSearch } from "./nonmonotone-search.ts";
-import { QuadraticProgram, type Step, USUAL_DELTA } from "./quadratic-program.ts";
+import { QuadraticProgram, type Step } from "./quadratic-program.ts";
 
 /** With no multipliers yet, the Hessian lacks the constraints' curvature, and this θ stands in for it. */
-const FIRST_DAMPING = 1;
+export const FIRST_DAMPING = 1;
 /** The largest relative change of any variable. */
 const [FIRST_BOX, SMALLEST_BOX, LARGEST_BOX] = [1, 1e-6, 10];
 const CUT = 0.4;
 const SHORTEST_SHARE = 1e-8;
 /** A step cut below this share is damped from the start next time. */
-const HEAVY_CUT = 0.2;
+export const HEAVY_CUT = 0.2;
 /** The share of the predicted decrease that enlarges the box. */
 const GOOD = 0.5;
 /** A way down from a saddle must give this share of the decrease that its curvature predicts, over at least this length. */

@@ -16,6 +16,9 @@ import type { Vector } from "./vectors.ts";
  */
 export const HELD = 1e40;
 
+/** Folding a row in with weight 1/δ loses about −log₁₀ δ digits, so δ is smaller only when a row will not come in. */
+export const USUAL_DELTA = 1e-9;
+
 export class FlatSystem {
   private readonly diagonal: Vector;
   /** D, by equation, as last factored. */

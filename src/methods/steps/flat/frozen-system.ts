@@ -1,11 +1,8 @@
 /** Linear systems whose factors stay usable after the program has been linearized again, at any point. */
 import type { FlatProgram } from "./flat-program.ts";
-import { FlatSystem } from "./flat-system.ts";
+import { FlatSystem, USUAL_DELTA } from "./flat-system.ts";
 import { readStageMatrices, writeStageMatrices } from "./stage-matrices.ts";
 import type { SparseMatrix, Vector } from "./vectors.ts";
-
-/** Folding a row in with weight 1/δ loses about −log₁₀ δ digits, and a larger δ would be felt. */
-const DELTA = 1e-9;
 
 /**
  * A solve reads the Jacobian that is in the records, so it puts back the one that was factored. Whoever uses the
@@ -31,7 +28,7 @@ export class FrozenSystem {
     this.jacobian.values.set(flat.jacobian.values);
     readStageMatrices(flat.program, "jacobian", this.stored);
     this.linearization = flat.linearizations;
-    return this.system.factor(diagonal, DELTA);
+    return this.system.factor(diagonal, USUAL_DELTA);
   }
 
   solve(gradient: Vector, residuals: Vector, dx: Vector, dy: Vector): void {
