@@ -18,7 +18,7 @@ const DISPLACEMENT = 1e-3;
 /** An objective that is worse than the default's by more than this share belongs to a poorer local minimum. */
 const SAME_OPTIMUM = 1e-4;
 /** A solve is repeated within these limits and its least time is kept, since the first runs on unoptimized code. */
-const REPEATS = { most: 10, withinMs: 40 };
+const REPEATS = { most: 10, withinMs: 30, onceWithinMs: 200 };
 
 const isOptimal = ({ solution }) => solution.status === "optimal";
 
@@ -70,7 +70,8 @@ function timedSolve(solver, options, limitMs) {
 /** The methods take turns, so that none gains from running later, on code that the others have warmed. */
 function repeatInTurns(solver, results) {
   for (let round = 1; round < REPEATS.most; round++) {
-    for (const result of results.filter((result) => isOptimal(result) && result.spentMs < REPEATS.withinMs)) {
+    const withinMs = round === 1 ? REPEATS.onceWithinMs : REPEATS.withinMs;
+    for (const result of results.filter((result) => isOptimal(result) && result.spentMs < withinMs)) {
       const { ms } = timedSolve(solver, result.options, Infinity);
       result.ms = Math.min(result.ms, ms);
       result.spentMs += ms;
