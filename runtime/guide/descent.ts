@@ -7,24 +7,23 @@ import { FRESH_BARRIER, recenter, unblocked } from "../../src/methods/steps/subp
 import { firstStage } from "../start";
 import { openArena } from "./arena";
 import { FlightPenalty } from "./flight-penalty";
-import { centerMultipliers, pushInside } from "./inside-bounds";
 import { ARENA_BYTES, CONVERGED, LAST_GOOD, NEAREST_MISS, UNFINISHED, VISITED } from "./layout";
 import { StagedProgram, tellHost } from "./program";
+import { forgetSetbacks, isJammed, isPastMending, noteStep, recenterPlan, replaceByFlight, restart } from "./restarts";
 import { Run } from "./run";
-import { refitScales } from "./scales";
+import { fitScalesToStep, hasOutgrownScales, refitScales } from "./scales";
 import { draft, flight, Plan } from "./state";
 import { guide } from "./tables";
 
-/** μ and the margin for a plan whose multipliers are of no use. */
-const RECENTERED: f64 = 1e-3;
-const WHOLE_STEP: f64 = 0.5;
-/** So many steps in a row, each cut to less than this share, lead nowhere. */
-const SHORT_STEP: f64 = 0.02;
-const MOST_SHORT_STEPS = 6;
+/** New starts after steps that led nowhere. */
 const MOST_RESTARTS = 2;
-const MOST_REFITS = 2;
+/** The unknowns' scales decide the objective's, so one fit may call for another. */
+const MOST_FITS_IN_A_ROW = 2;
 const STEPS_BETWEEN_FITS = 5;
+/** A step of more scales than this shows that some are too small. */
+const LONG_STEP: f64 = 10;
 
+/** Of a solve. */
 export enum Part {
   linearize,
   direct,
@@ -54,12 +53,7 @@ export class Descent {
       run.conditions += shape.kind.next + shape.kind.rows + shape.boundCount;
     }
     run.program.set(Setting.curvatureWeight, 1);
-    if (plan.needsCentering) {
-      pushInside(RECENTERED);
-      centerMultipliers(run.program, RECENTERED);
-      plan.barrier = RECENTERED;
-      plan.needsCentering = plan.isOnBounds = plan.damping = plan.delta = plan.softDynamics = plan.shortSteps = 0;
-    }
+    if (plan.needsCentering) recenterPlan(plan, run.program);
     const penalty = new FlightPenalty(run, plan);
     this.run = run;
     this.program = run.program;
@@ -78,8 +72,13 @@ export class Descent {
   }
 
   /** Whether the last step was taken nearly whole. */
-  get wasWhole(): bool {
-    return this.search.length > WHOLE_STEP;
+  private get wasWhole(): bool {
+    return this.search.length > 0 && this.search.wasNewton;
+  }
+
+  /** Whether a real-time update may stop here. */
+  get isOnTrack(): bool {
+    return this.wasWhole && this.penalty.merit.barrier < FRESH_BARRIER;
   }
 
   /** What can be done before the measurement. */
@@ -103,15 +102,17 @@ export class Descent {
 
   keepIn(plan: Plan): void {
     const isFinished = this.status !== UNFINISHED;
+    // At the next measurement the subproblem would never look solved.
+    if (!isFinished && this.wasWhole) this.penalty.schedule(this.program.point, true);
     this.penalty.keepIn(plan, isFinished);
     plan.damping = isFinished ? 0 : this.search.damping.floor;
-    if (isFinished) plan.shortSteps = 0;
+    if (isFinished || this.wasWhole) forgetSetbacks(plan);
   }
 
   /** Linearizes, with scales that fit the point. */
   fitScales(): void {
     this.program.linearize();
-    this.refit();
+    this.refit(false);
   }
 
   private linearize(): void {
@@ -121,10 +122,12 @@ export class Descent {
   }
 
   /** True if a scale has changed. */
-  private refit(): bool {
+  private refit(isAtRest: bool): bool {
     const program = this.program;
     let rounds = 0;
-    for (; rounds < MOST_REFITS && isFinitePoint(program.point) && refitScales(this.plan, program.point); rounds++) {
+    while (rounds < MOST_FITS_IN_A_ROW && isFinitePoint(program.point)) {
+      if (!refitScales(this.plan, program.point, isAtRest, !this.misses)) break;
+      rounds++;
       this.run.scaling.objectiveWeight = this.plan.objectiveWeight;
       this.penalty.rescaled();
       this.search.forget();
@@ -135,7 +138,12 @@ export class Descent {
 
   private errorNow(): f64 {
     this.penalty.measure();
-    return this.penalty.errorAt(this.program.point);
+    const now = this.program.point;
+    const error = this.penalty.errorAt(now);
+    if (this.penalty.estimates.miss === 0 || this.search.length < 1 || this.search.damping.value > 0) return error;
+    // The multipliers of a miss can be so large that their rounding hides the optimum. Newton's step still shows it.
+    const rest = max(this.program.step.stepSize, now.complementarity / this.run.dualScale(now));
+    return min(error, max(rest, this.violation));
   }
 
   /** Judges the point. No ending is trusted on scales that do not fit it. */
@@ -144,8 +152,9 @@ export class Descent {
     const state = flight();
     const now = this.program.point;
     let error = this.errorNow();
-    const isDue = error <= state.tolerance || i32(this.plan.iterations) % STEPS_BETWEEN_FITS === 0;
-    if (!isFitted && isDue && this.refit()) error = this.errorNow();
+    const isDue =
+      error <= state.tolerance || i32(this.plan.iterations) % STEPS_BETWEEN_FITS === 0 || hasOutgrownScales(now);
+    if (!isFitted && isDue && this.refit(error <= state.tolerance)) error = this.errorNow();
     this.next = Part.direct;
     if (!isFinitePoint(now)) this.status = LAST_GOOD;
     else if (error <= state.tolerance)
@@ -153,7 +162,7 @@ export class Descent {
     state.objective = now.objective;
     state.violation = max(this.violation, penalty.estimates.miss);
     state.error = error;
-    state.barrier = penalty.barrier;
+    state.barrier = penalty.merit.barrier;
     state.damping = this.search.damping.value;
     state.stepLength = this.search.length;
     if (this.status !== LAST_GOOD) this.isStopped = tellHost(VISITED);
@@ -171,10 +180,16 @@ export class Descent {
       return;
     }
     const step = this.program.newtonStep();
-    const barrier = penalty.barrier;
+    if (step.stepSize > LONG_STEP && fitScalesToStep(this.plan)) {
+      search.forget();
+      this.fitScales();
+      this.errorNow();
+      return;
+    }
+    const barrier = penalty.merit.barrier;
     // Once μ has been raised and has fallen, to raise it again would go round in a circle.
     if (barrier >= this.raisedBarrier) unblocked(run, penalty, search, now, step);
-    if (penalty.barrier > barrier) this.raisedBarrier = penalty.barrier;
+    if (penalty.merit.barrier > barrier) this.raisedBarrier = penalty.merit.barrier;
     penalty.weighFor(step);
     this.next = Part.move;
   }
@@ -184,23 +199,30 @@ export class Descent {
     const plan = this.plan;
     plan.iterations++;
     const moved = this.search.move(program.point, program.step, this.penalty.errorAt(program.point));
-    plan.shortSteps = this.search.length < SHORT_STEP ? plan.shortSteps + 1 : 0;
-    if (!moved && program.isLate) this.next = Part.direct;
-    else if (!moved || plan.shortSteps >= MOST_SHORT_STEPS) this.recover();
+    if (!moved && program.isLate) {
+      this.next = Part.direct;
+      return;
+    }
+    noteStep(plan, moved ? this.search.length : 0);
+    if (isPastMending(plan, this.violation)) {
+      replaceByFlight(plan, program, this.penalty);
+      this.restart();
+    } else if (isJammed(plan)) this.recover();
     else this.visit(false);
   }
 
-  /** No step helps: begins again from the point as it is, a little off its bounds. */
+  /** No step helps. Bounds on the states may leave no room, so the dynamics become soft. */
   private recover(): void {
     if (this.restarts++ >= MOST_RESTARTS) {
       this.status = LAST_GOOD;
       return;
     }
-    const now = this.program.point;
-    if (sqrt(now.dynamicSquares) > flight().tolerance) this.penalty.soften();
-    this.plan.shortSteps = 0;
-    pushInside(RECENTERED);
-    this.penalty.restart(FRESH_BARRIER);
+    this.penalty.soften();
+    this.restart();
+  }
+
+  private restart(): void {
+    restart(this.plan, this.program, this.penalty);
     this.search = new CurvedSearch(this.program, this.penalty.merit);
     this.fitScales();
     this.visit(true);

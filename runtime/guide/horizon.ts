@@ -4,7 +4,7 @@ import { firstStage } from "../start";
 import { pinOf, writeConditions } from "./conditions";
 import { keepInside } from "./inside-bounds";
 import { linkStages, loadStage } from "./iterate";
-import { ACCUMULATED, CONVERGED, MEASURED, PLANNED, START_TIME } from "./layout";
+import { ACCUMULATED, CONVERGED, FREE, MEASURED, PLANNED, START_TIME } from "./layout";
 import { writeScales } from "./scales";
 import { Plan } from "./state";
 import { statesAt } from "./steering";
@@ -19,6 +19,9 @@ const SHORTEST_STAGE: f64 = 0.25;
  * stretch them without end. A plan that misses may take no more than twice the time that was left when they began.
  */
 const LAST_STAGES = 4;
+
+/** A miss grows least if the flight ends at once, whenever the vehicle is heading away from its target. So it may not. */
+const LEAST_KEPT: f64 = 0.25;
 
 /** Sets a state that stays constant, from the first stage to the end of its phase. */
 function setAlong(column: i32, value: f64): void {
@@ -67,11 +70,12 @@ function shrink(plan: Plan, old: Plan, phaseIndex: i32, t: f64): void {
   setAlong(phase.startColumn, now);
 }
 
-/** Whether the point in the records ends the plan's first phase later than a miss may. */
-export function putsOffEnd(plan: Plan): bool {
+/** Whether the point in the records ends the plan's first phase later or sooner than a miss may. */
+export function movesEndTooFar(plan: Plan): bool {
   const column = guide.phases[plan.phase].durationColumn;
   if (column < 0 || plan.holdsEnd) return false;
-  return plan.starts[plan.phase] + guide.stages[firstStage()].point[column] > plan.latestEnd;
+  const duration = guide.stages[firstStage()].point[column];
+  return plan.starts[plan.phase] + duration > plan.latestEnd || duration < LEAST_KEPT * plan.durations[plan.phase];
 }
 
 /** The whole grid starts again from the present. Each stage takes what the old plan had at its time, or in its last stage. */
@@ -95,7 +99,9 @@ function pinUnmeasured(plan: Plan, old: Plan, t: f64): void {
   let isKnown = false;
   for (let j = 0; j < stage.shape.kind.states; j++) {
     const pin = pinOf(stage.shape, j);
-    if (pin === START_TIME) stage.point[j] = plan.starts[stage.phase];
+    // No stage leads here any more, so nothing but a pin can pull on a state.
+    if (pin === FREE) stage.field(stage.shape.costates)[j] = 0;
+    else if (pin === START_TIME) stage.point[j] = plan.starts[stage.phase];
     else if (pin === ACCUMULATED && guide.recedes) stage.point[j] = 0;
     else if (pin === ACCUMULATED || pin === PLANNED) {
       if (!isKnown) statesAt(old, stage.phase, t);

@@ -1,10 +1,11 @@
 /** The start and the end of an update whose solve is done by a method of the host's, on the same records. */
 import { newDescent } from "./descent";
 import { accept, adopt, answer, isOver, poseAhead, posePresent } from "./flight";
-import { pinMeasured, putsOffEnd } from "./horizon";
-import { LAST_GOOD, NEAREST_MISS, POSED, PREPARED, UNFINISHED } from "./layout";
+import { movesEndTooFar, pinMeasured } from "./horizon";
+import { LAST_GOOD, NEAREST_MISS, POSED, PREPARED, TOLERABLE_VIOLATION, UNFINISHED } from "./layout";
 import { draft, flight, planAt } from "./state";
 import { statesAt } from "./steering";
+import { guide } from "./tables";
 
 function fitScales(): void {
   newDescent().fitScales();
@@ -30,11 +31,12 @@ export function beginAhead(t: f64): i32 {
   return POSED;
 }
 
-/** The host has filled in the draft's figures. */
+/** The host has filled in the draft's figures, and the flight's violation. */
 export function conclude(status: i32, isFlyable: bool): i32 {
   const plan = draft();
   flight().iterations = plan.iterations;
-  const isUseless = status === UNFINISHED ? plan.iterations === 0 : status === NEAREST_MISS && putsOffEnd(plan);
+  const misses = status === NEAREST_MISS || (guide.isRealTime && flight().violation > TOLERABLE_VIOLATION);
+  const isUseless = (status === UNFINISHED && plan.iterations === 0) || (misses && movesEndTooFar(plan));
   const adopted = isUseless ? LAST_GOOD : adopt(status, isFlyable);
   return answer(adopted, adopted !== LAST_GOOD);
 }

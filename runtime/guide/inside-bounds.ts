@@ -43,12 +43,48 @@ export function keepInside(barrier: f64): void {
   }
 }
 
+export function pushStageInside(stage: Stage, margin: f64): void {
+  for (let i = 0; i < stage.shape.boundCount; i++) pushFrom(stage, i, margin);
+}
+
 export function pushInside(margin: f64): void {
+  for (let index = firstStage(); index < guide.stageCount; index++) pushStageInside(guide.stages[index], margin);
+  linkStages();
+}
+
+/** Sets each slack to its row's value, as the last linearization found it. That may be outside its limits. */
+export function matchSlacks(): void {
   for (let index = firstStage(); index < guide.stageCount; index++) {
     const stage = guide.stages[index];
-    for (let i = 0; i < stage.shape.boundCount; i++) pushFrom(stage, i, margin);
+    const shape = stage.shape;
+    for (let row = 0; row < shape.kind.rows; row++) {
+      const residual = stage.field(shape.residuals)[shape.kind.next + row];
+      if (shape.rows[row].slack >= 0 && Number.isFinite(residual)) stage.point[shape.rows[row].slack] += residual;
+    }
   }
-  linkStages();
+}
+
+/**
+ * A slack at its limit, far from its row's value, would block every step. This gives each such row the multiplier of
+ * its penalty, and its slack the gap that goes with that, so the row pulls on the unknowns instead.
+ */
+export function loadViolatedRows(stiffness: f64, barrier: f64): void {
+  for (let index = firstStage(); index < guide.stageCount; index++) {
+    const stage = guide.stages[index];
+    const shape = stage.shape;
+    for (let i = 0; i < shape.boundCount; i++) {
+      const bound = shape.bounds[i];
+      if (bound.row < 0) continue;
+      const limit = stage.field(shape.limits)[i];
+      const value = stage.point[bound.variable] + stage.field(shape.residuals)[shape.kind.next + bound.row];
+      const weight = stage.field(shape.rowWeights)[bound.row];
+      const force = stiffness * weight * weight * bound.sign * (limit - value);
+      if (!(force * gapOf(stage, i) > barrier)) continue;
+      stage.point[bound.variable] = limit + bound.sign * max(barrier / force, 1e-14 * abs(limit));
+      stage.field(shape.boundMultipliers)[i] = force;
+      stage.field(shape.multipliers)[shape.kind.next + bound.row] = -bound.sign * force;
+    }
+  }
 }
 
 /** z = μ / gap, and no other multiplier. */

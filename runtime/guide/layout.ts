@@ -41,7 +41,7 @@ export const DEADLINE_RESERVE = 0.1;
 export const TOLERABLE_VIOLATION = 1e-3;
 
 /** Room for the method's objects. */
-export const ARENA_BYTES = 8192;
+export const ARENA_BYTES = 16384;
 
 /** Places among a guide's plans: the first, one for the host to fill, and three that take turns. */
 export const FIRST_PLAN = 0;

@@ -16,8 +16,11 @@ const OBJECTIVE_DRIFT: f64 = 20;
 const ROUNDING: f64 = 1e-8;
 /** A row whose gradient vanishes keeps this share of how far off it is and, if it is an equality, of its first scale. */
 const LEAST_ROW_SHARE: f64 = 1e-2;
+/** A manoeuvre moves each unknown by a good deal less than its scale. */
+const SHARE_OF_CURVATURE: f64 = 1e-3;
 
-function easeOf(priority: i32): f64 {
+/** How many times less a row weighs than its scale alone would make it. */
+export function easeOf(priority: i32): f64 {
   return priority === END_CONDITION ? END_CONDITION_EASE : priority === STATE_LIMIT ? STATE_LIMIT_EASE : 1;
 }
 
@@ -51,7 +54,7 @@ export function writeScales(plan: Plan): void {
 }
 
 /** Each follows the range of its unknown along the plan, but never falls below the first plan's. */
-function refitUnknowns(plan: Plan): bool {
+function refitUnknowns(plan: Plan, mayShrink: bool): bool {
   const lows = guide.extents;
   const highs = lows.from(guide.groupCount);
   for (let group = 0; group < guide.groupCount; group++) {
@@ -76,7 +79,7 @@ function refitUnknowns(plan: Plan): bool {
     const scale = plan.scales[group];
     const origin = plan.origins[group];
     const size = max(max(high - low, ROUNDING * max(high, -low)), planAt(FIRST_PLAN).scales[group]);
-    const isOff = size > OUTGROWN * scale || OUTGROWN * size < scale;
+    const isOff = size > OUTGROWN * scale || (mayShrink && OUTGROWN * size < scale);
     if (!isOff && max(high - origin, origin - low) <= 2 * OUTGROWN * scale) continue;
     plan.origins[group] = (low + high) / 2;
     if (isOff) plan.scales[group] = size;
@@ -113,6 +116,8 @@ function refitRows(plan: Plan, shape: Shape, from: i32, to: i32): bool {
   let hasChanged = false;
   for (let row = 0; row < kind.rows; row++) {
     const scale = plan.rowScales[shape.firstRow + row];
+    // A row of infinite scale repeats others, and stays switched off.
+    if (scale === Infinity) continue;
     if (sizes[row] <= ROW_DRIFT * scale && ROW_DRIFT * sizes[row] >= scale) continue;
     let margin = FAR_LIMIT;
     for (let index = from; index < to; index++) margin = min(margin, marginOf(guide.stages[index], row));
@@ -130,12 +135,65 @@ function refitRows(plan: Plan, shape: Shape, from: i32, to: i32): bool {
   return hasChanged;
 }
 
+function pullOf(now: Totals): f64 {
+  return max(now.leverage, now.gradientSum);
+}
+
+/** Whether the totals alone show that a scale is too small. */
+export function hasOutgrownScales(now: Totals): bool {
+  return now.magnitude > 4 * OUTGROWN || pullOf(now) > OBJECTIVE_DRIFT * guide.stageCount;
+}
+
+/**
+ * An unknown that was at rest has a scale as small as its noise, and the box would hold it there. Newton's step does not
+ * depend on scales, so each grows to its step in the records, though not past its guessed size. True if one did.
+ */
+export function fitScalesToStep(plan: Plan): bool {
+  let hasChanged = false;
+  for (let index = firstStage(); index < guide.stageCount; index++) {
+    const stage = guide.stages[index];
+    const step = stage.field(stage.shape.kind.step);
+    for (let j = 0; j < stage.shape.kind.unknowns; j++) {
+      const group = stage.shape.columns[j].group;
+      const size = min(abs(step[j]), guide.guessedScales[group]);
+      if (!(size > OUTGROWN * plan.scales[group])) continue;
+      plan.scales[group] = size;
+      hasChanged = true;
+    }
+  }
+  if (hasChanged) writeScales(plan);
+  return hasChanged;
+}
+
 /** The objective's weight falls when its pull has grown, and comes back as far as the first plan's. */
-function refitObjective(plan: Plan, now: Totals): bool {
-  const weight = min((plan.objectiveWeight * guide.stageCount) / now.leverage, planAt(FIRST_PLAN).objectiveWeight);
+function refitObjective(plan: Plan, now: Totals, mayShrink: bool): bool {
+  const weight = min((plan.objectiveWeight * guide.stageCount) / pullOf(now), planAt(FIRST_PLAN).objectiveWeight);
   const factor = weight / plan.objectiveWeight;
+  return (factor < 1 || mayShrink) && reweigh(plan, factor);
+}
+
+/**
+ * What a manoeuvre may cost, in the objective's units, from the curvature at a linearized plan. The plan's own cost
+ * says nothing of that if it is at rest on a reference.
+ */
+export function manoeuvreCostAt(plan: Plan): f64 {
+  let curvature: f64 = 0;
+  for (let index = 0; index < guide.stageCount; index++) {
+    const stage = guide.stages[index];
+    for (let at = stage.shape.kind.H; at < stage.shape.kind.entriesEnd; at += offsetof<Entry>()) {
+      const entry = changetype<Entry>(at);
+      const group = stage.shape.columns[entry.column].group;
+      const scale = max(plan.scales[group], guide.guessedScales[group]);
+      if (entry.row === entry.column) curvature += abs(valueOfEntry(entry, stage.record)) * scale * scale;
+    }
+  }
+  return (SHARE_OF_CURVATURE * curvature) / plan.objectiveWeight;
+}
+
+/** Multiplies the objective's weight, and the multipliers with it, unless the factor is too near 1 to matter. */
+function reweigh(plan: Plan, factor: f64): bool {
   if (!(factor > OBJECTIVE_DRIFT || factor < 1 / OBJECTIVE_DRIFT)) return false;
-  plan.objectiveWeight = weight;
+  plan.objectiveWeight *= factor;
   for (let index = firstStage(); index < guide.stageCount; index++) {
     const stage = guide.stages[index];
     const kind = stage.shape.kind;
@@ -145,10 +203,12 @@ function refitObjective(plan: Plan, now: Totals): bool {
   return true;
 }
 
-/** After a linearization. True if a scale has changed, and the point must be linearized again. */
-export function refitScales(plan: Plan, now: Totals): bool {
-  let hasChanged = refitUnknowns(plan);
-  if (!hasChanged) hasChanged = refitObjective(plan, now);
+/**
+ * After a linearization. True if a scale has changed, and the point must be linearized again. Those of the unknowns
+ * shrink only at a point that has come to rest, and the objective's only if that meets every constraint.
+ */
+export function refitScales(plan: Plan, now: Totals, isAtRest: bool, isMet: bool): bool {
+  let hasChanged = refitUnknowns(plan, isAtRest) || refitObjective(plan, now, isAtRest && isMet);
   for (let from = firstStage(), to = from; from < guide.stageCount; from = to) {
     const shape = guide.stages[from].shape;
     while (to < guide.stageCount && guide.stages[to].shape === shape) to++;

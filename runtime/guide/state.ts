@@ -19,13 +19,16 @@ export class Plan {
   /** Whether it comes from a method that ends exactly on its active bounds. */
   isOnBounds: f64;
   objectiveWeight: f64;
-  /** Where the method stood: μ, δ, the floor of θ, and whether the dynamics were soft. */
+  /** Where the method stood: μ, δ, the floor of θ, and for how many more solves the dynamics are soft. */
   barrier: f64;
   delta: f64;
   damping: f64;
-  softDynamics: f64;
-  /** Steps in a row that were cut very short. */
+  softSolves: f64;
+  /** Steps in a row that were cut short, and very short. */
   shortSteps: f64;
+  tinySteps: f64;
+  /** Whether it has begun again since its last whole step. */
+  hasRestarted: f64;
   /** The time past which a miss may not put off the end of its first phase, and whether that end is pinned. */
   latestEnd: f64;
   holdsEnd: f64;
@@ -81,6 +84,8 @@ export class Flight {
   tolerance: f64;
   maxIterations: f64;
   deadlineMs: f64;
+  /** The least size of the objective by which constraints are priced. */
+  manoeuvreCost: f64;
   /** The time of the last update, its phase, and when that began. */
   t: f64;
   phase: f64;

@@ -1,13 +1,12 @@
 /** The states and the controls that a plan gives at any time. */
-import { Setting } from "../../src/compiler/kernels/settings-and-totals";
-import { clear, copy, Doubles, doublesAt } from "../doubles";
-import { partitionAt } from "../tables";
-import { writeData, writeStageData } from "./conditions";
+import { copy, Doubles } from "../doubles";
+import { writeData } from "./conditions";
+import { flySpareStage, spareStage } from "./simulation";
 import { draft, Plan } from "./state";
-import { guide, Lane } from "./tables";
+import { guide } from "./tables";
 import { firstStageOf, fractionAt, shareAt, stageAt } from "./timeline";
 
-/** The plan's states part of the way through a stage. The model's own code flies that part, in the spare record. */
+/** The plan's states part of the way through a stage. */
 function plannedStates(plan: Plan, index: i32, fraction: f64): Doubles {
   const stage = guide.stages[index];
   const shape = stage.shape;
@@ -17,21 +16,11 @@ function plannedStates(plan: Plan, index: i32, fraction: f64): Doubles {
   copy(states, node, kind.states);
   if (fraction === 0 || guide.phases[stage.phase].isDiscrete) return states;
 
-  const record = guide.spareRecord;
-  const point = changetype<Lane>(record + shape.point);
-  clear(doublesAt(record), i32(kind.recordBytes >> 3));
-  for (let j = 0; j < kind.unknowns; j++) point.setBoth(j, (shape.columns[j].incrementOf < 0 ? 1 : fraction) * node[j]);
-  for (let lane = record; lane < record + 16; lane += 8) {
-    store<f64>(lane + shape.live, 1);
-    writeStageData(plan, index, changetype<Lane>(lane + shape.stageData), fraction);
-  }
+  const start = spareStage(plan, index, fraction);
+  for (let j = 0; j < kind.unknowns; j++) start.setBoth(j, (shape.columns[j].incrementOf < 0 ? 1 : fraction) * node[j]);
   writeData(plan.data);
-  guide.settings.setBoth(Setting.length, 0);
-  guide.settings.setBoth(Setting.bendLength, 0);
-  call_indirect<void>(kind.passes + guide.trialPass, record, partitionAt(0).scratch, 0, 0, 1);
+  const reached = flySpareStage(index);
   writeData(draft().data);
-  // The next state is zero there, so its residuals are the states themselves.
-  const reached = changetype<Lane>(record + shape.trialResiduals);
   for (let j = 0; j < kind.states; j++) if (Number.isFinite(reached[j])) states[j] = reached[j];
   return states;
 }

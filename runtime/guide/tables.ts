@@ -179,6 +179,8 @@ export class Guide {
   groupCount: i32;
   /** 1 for each scale that the user gave. */
   isGiven: Doubles;
+  /** The scales that a solve from the model's guess begins with. */
+  guessedScales: Doubles;
   /** What the generated code reads. The fixed parameters come first among the data. */
   settings: Lane;
   data: Lane;

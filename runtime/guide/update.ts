@@ -2,10 +2,10 @@
 import { hasTimeFor, proceed, startUpdate } from "./deadline";
 import { Descent, descentUnderWay, newDescent, Part } from "./descent";
 import { abandon, accept, adopt, answer, isCarriedOver, isOver, poseAhead, posePresent, reset } from "./flight";
-import { putsOffEnd } from "./horizon";
+import { movesEndTooFar } from "./horizon";
 import { keepIterate } from "./iterate";
 import { CONVERGED, FIRST_PLAN, LAST_GOOD, POSED, TOLERABLE_VIOLATION, UNFINISHED } from "./layout";
-import { writeScales } from "./scales";
+import { manoeuvreCostAt, writeScales } from "./scales";
 import { draft, flight } from "./state";
 import { guide } from "./tables";
 
@@ -18,6 +18,7 @@ export function keepFirstPlan(): void {
   if (plan.status === CONVERGED) {
     const descent = newDescent();
     descent.program.linearize();
+    flight().manoeuvreCost = manoeuvreCostAt(plan);
     plan.hasGains = descent.factor() ? 1 : 0;
   }
   keepIterate(plan);
@@ -35,7 +36,7 @@ export function prepare(t: f64): i32 {
 function iterate(descent: Descent, mostIterations: f64): bool {
   const plan = draft();
   while (descent.status === UNFINISHED && !descent.isStopped) {
-    const hasDone = plan.iterations >= mostIterations || (guide.isRealTime && descent.wasWhole);
+    const hasDone = plan.iterations >= mostIterations || (guide.isRealTime && descent.isOnTrack);
     if (descent.next === Part.direct && hasDone) break;
     if (!hasTimeFor(descent.next)) return plan.iterations > 0;
     proceed(descent);
@@ -52,7 +53,7 @@ function solve(descent: Descent, mostIterations: f64): i32 {
     abandon();
     return LAST_GOOD;
   }
-  if (status !== CONVERGED && descent.misses && putsOffEnd(plan)) {
+  if (status !== CONVERGED && descent.misses && movesEndTooFar(plan)) {
     posePresent(true);
     return solve(newDescent(), mostIterations);
   }

@@ -110,6 +110,7 @@ export class CoreGuide implements Guide, PlanKeeper {
     copyStates(phases[phase], state, core.measured);
     this.parameters.copy("The measurement's parameters", parameters, core.accepted, core.offered);
 
+    const isHosted = hosted !== undefined && !hosted.isStandingBy;
     let status: number;
     try {
       status = hosted ? hosted.update(t, phase, this.began) : core.run.update(t, phase, performance.now() - this.began);
@@ -133,7 +134,7 @@ export class CoreGuide implements Guide, PlanKeeper {
       flight[FLIGHT.stageEndsAt],
     );
     update.elapsedMs = performance.now() - this.began;
-    if (isNew) this.describe(plan, update);
+    if (isNew) this.describe(plan, update, isHosted);
     return update;
   }
 
@@ -167,12 +168,12 @@ export class CoreGuide implements Guide, PlanKeeper {
     return this.current;
   }
 
-  private describe(plan: KeptPlan, { iterations, elapsedMs }: Update): void {
-    const { core, hosted } = this;
+  private describe(plan: KeptPlan, { iterations, elapsedMs }: Update, isHosted: boolean): void {
+    const { core } = this;
     const hadTime = core.flight[FLIGHT.deadlineMs] === Infinity || iterations >= core.flight[FLIGHT.maxIterations];
     plan.limit = hadTime ? "iteration-limit" : "time-limit";
     plan.solveMs = elapsedMs;
-    if (hosted) plan.counts = core.engine.program.counts();
+    if (isHosted) plan.counts = core.engine.program.counts();
   }
 
   private namedControls(phase: number): Controls {

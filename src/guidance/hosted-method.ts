@@ -16,15 +16,18 @@ import type { Method } from "../methods/methods.ts";
 import { feedback, type Preparation, prepare } from "../methods/sqp/real-time.ts";
 import { leaveBounds, ON_BOUNDS_BARRIER } from "../methods/steps/inside-bounds.ts";
 import { isFinitePoint, type Limits, Run, type Status } from "../methods/steps/run.ts";
-import { type Core, PLAN } from "./core/core.ts";
+import { type Core, FLIGHT, PLAN } from "./core/core.ts";
 import { scalesIn } from "./core/plans.ts";
 import { prioritiesOf } from "./core/roles.ts";
 
 const EASES: Record<number, number> = { [END_CONDITION]: END_CONDITION_EASE, [STATE_LIMIT]: STATE_LIMIT_EASE };
 
 export class HostedMethod {
-  /** How the last solve ended. */
-  ending: Status = "optimal";
+  /**
+   * A whole SQP step has no search, and knows no nearest miss. After one that fails or does not halve the violation, the
+   * core's own real-time iteration flies, until one of its steps is enough again.
+   */
+  isStandingBy = false;
   private preparation?: Preparation;
   /** Whether the last update had no time for a step. The next then makes one, whatever it takes. */
   private isStarved = false;
@@ -40,10 +43,11 @@ export class HostedMethod {
   }
 
   reset(): void {
-    this.isStarved = false;
+    this.isStarved = this.isStandingBy = false;
   }
 
   prepare(t: number): number {
+    if (this.isStandingBy) return this.core.run.prepare(t);
     const posed = this.core.run.beginAhead(t);
     if (posed !== POSED) return posed;
     this.readyRecords();
@@ -52,6 +56,7 @@ export class HostedMethod {
   }
 
   update(t: number, phase: number, began: number): number {
+    if (this.isStandingBy) return this.leaveToCore(t, phase, began);
     const { core, limits } = this;
     const { program, scaling } = core.engine;
     const posed = core.run.begin(t, phase);
@@ -60,11 +65,19 @@ export class HostedMethod {
     program.resetCounts();
     const one = { timeLimitMs: Infinity, maxIterations: Math.min(1, limits.maxIterations) };
     const run = new Run(program, scaling, this.isStarved ? { ...limits, ...one } : limits, began);
-    this.ending = this.isRealTime
+    const ending = this.isRealTime
       ? feedback(run, posed === PREPARED ? (this.preparation as Preparation) : prepare(program))
       : this.method(run, { barrier: core.draft[PLAN.barrier], isWarm: true, settlesForMiss: true });
-    this.isStarved = this.ending === "time-limit" && run.iterations === 0;
-    return this.conclude(run);
+    this.isStarved = ending === "time-limit" && run.iterations === 0;
+    return this.conclude(run, ending);
+  }
+
+  private leaveToCore(t: number, phase: number, began: number): number {
+    const { run, flight } = this.core;
+    const status = run.update(t, phase, performance.now() - began);
+    const hasRecovered = flight[FLIGHT.iterations] <= 1 && flight[FLIGHT.violation] <= TOLERABLE_VIOLATION;
+    if (hasRecovered && (status === CONVERGED || status === UNFINISHED)) this.isStandingBy = false;
+    return status;
   }
 
   /** Tells the host's objects what the core has put into the records. */
@@ -79,8 +92,8 @@ export class HostedMethod {
     if (draft[PLAN.isOnBounds]) leaveBounds(program);
   }
 
-  private conclude({ first, last, iterations, barrier }: Run): number {
-    const { core, ending } = this;
+  private conclude({ first, last, iterations, barrier }: Run, ending: Status): number {
+    const { core } = this;
     const { program } = core.engine;
     const { draft } = core;
     const isUnfinished = ending === "time-limit" || ending === "iteration-limit";
@@ -96,6 +109,12 @@ export class HostedMethod {
     const isFactored = iterations > 0 || program.factorizations > 0;
     draft[PLAN.hasGains] = Number(!wasRestoring && isFactored && program.processor.runtime.isConvex() === 1);
     const isFlyable = !hasFailed && last.violation <= Math.max(TOLERABLE_VIOLATION, first.violation);
-    return core.run.conclude(hasFailed ? LAST_GOOD : status, Number(isFlyable));
+    core.flight[FLIGHT.violation] = last?.violation ?? 0;
+    const verdict = core.run.conclude(hasFailed ? LAST_GOOD : status, Number(isFlyable));
+    if (this.isRealTime && (hasFailed || last.violation > Math.max(TOLERABLE_VIOLATION, first.violation / 2))) {
+      this.isStandingBy = true;
+      core.plans[core.flight[FLIGHT.latest]][PLAN.needsCentering] = 1;
+    }
+    return verdict;
   }
 }

@@ -155,6 +155,9 @@ export function layOutCore(engine: Engine, { recedes, isRealTime, isWatched }: C
   };
   const address = take(0);
   const writer = new TableWriter(address, tables);
+  engine.impose(engine.modelConditions);
+  const hasScales = engine.startCold(engine.modelConditions);
+  const guessedScales = writer.doubles(hasScales ? scaling.scales.groups : scaling.map.groups.map(() => 0));
   engine.impose({ ...engine.modelConditions, pins: new Map() });
   const shapes = writer.list(
     "Shape",
@@ -178,6 +181,7 @@ export function layOutCore(engine: Engine, { recedes, isRealTime, isWatched }: C
       shapeCount: form.kinds.length,
       groupCount: scaling.map.groups.length,
       isGiven: writer.doubles(scaling.map.groups.map(({ given }) => (given ? 1 : 0))),
+      guessedScales,
       settings: layout.settings.offset,
       data: layout.data.offset,
       dataCount: form.data.length,
