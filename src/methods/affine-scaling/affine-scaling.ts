@@ -100,6 +100,7 @@ class AffineScaling extends ActiveSetLoop<FlatProgram> {
 
   protected forget(): void {
     this.radius = RADIUS.most;
+    this.ellipsoid.forget();
   }
 }
 

@@ -22,20 +22,29 @@ export class EllipsoidStep {
   size = 0;
   /** 1/gap², with the gap at least ε₁. An unknown with no bound nearby may move by its own size. */
   private readonly shape: Vector;
+  private readonly wasNear: Uint8Array;
 
   constructor(private readonly qp: QuadraticProgram) {
     [this.step, this.shape] = [new Step(qp.flat), qp.flat.variables()];
+    this.wasNear = new Uint8Array(this.shape.length);
+  }
+
+  forget(): void {
+    this.wasNear.fill(0);
   }
 
   /** It leaves the system factored. */
   solve(radius: number): boolean {
-    const { qp, step, shape } = this;
+    const { qp, step, shape, wasNear } = this;
     const { x, lower, upper, frame, program } = qp.flat;
     for (let j = 0; j < x.length; j++) {
       const gap = Math.min(x[j] - lower[j], upper[j] - x[j]);
       const axis = frame.layout.role[j] === SLACK ? gap : Math.min(gap, Math.max(1, Math.abs(x[j])));
       shape[j] = Math.max(axis, NEAR) ** -2;
-      step.sides[j] = gap >= NEAR ? 0 : gap === x[j] - lower[j] ? 1 : -1;
+      // One that was let go stays free, or a long arc would be held and released anew at every step.
+      if (gap >= NEAR) step.sides[j] = 0;
+      else if (!wasNear[j]) step.sides[j] = gap === x[j] - lower[j] ? 1 : -1;
+      wasNear[j] = Number(gap < NEAR);
     }
     program.set("damping", 0);
     for (let round = 0; round < ROUNDS.most && this.fit(radius); round++) {

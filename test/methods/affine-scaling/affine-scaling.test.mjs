@@ -1,5 +1,6 @@
 import { atMost } from "apsis";
 import { expect, test } from "vitest";
+import { expectGalleryOptimum } from "../../support/solvers.mjs";
 import { firstTry } from "../paper-problems.mjs";
 
 const method = "affine-scaling";
@@ -55,3 +56,6 @@ test("on the paper's problem (4.1), every iterate is feasible and better, in no 
     if (k > 0) expect(now.objective).toBeLessThanOrEqual(log[k - 1].objective * (1 + 1e-9));
   }
 });
+
+test("a state's limit that is near along a whole arc is let go for good", () =>
+  expectGalleryOptimum("bryson-denham", [method]));
