@@ -1,6 +1,7 @@
 /** Takes from a new guide all that an export carries: its description, its modules and its memory. */
 import { base64 } from "#guidance-core";
 import { FIRST_PLAN } from "../../../runtime/guide/layout.ts";
+import { factorRecord } from "../../compiler/kernels/factor-record.ts";
 import { DOUBLE, indexOf } from "../../compiler/kernels/memory.ts";
 import type { Engine } from "../../engine/engine.ts";
 import type { CheckedPhase, Variable } from "../../model/checked.ts";
@@ -74,11 +75,14 @@ function describe({ engine, layout }: Core, { horizon, realTime = false }: Guida
   };
 }
 
-/** Of the plans it keeps only the first, since an export begins with `reset`. */
+/** It leaves out what is always written before it is read: the factors, and every plan but the first, which `reset` copies. */
 function imageOf({ engine, plans }: Core, size: number): Image {
-  const memory = new BigUint64Array(engine.program.assignment.memory.buffer, 0, size).slice();
-  for (const { byteOffset, length } of plans.toSpliced(FIRST_PLAN, 1))
-    memory.fill(0n, byteOffset / DOUBLE, byteOffset / DOUBLE + length);
+  const { assignment, plan } = engine.program;
+  const memory = new BigUint64Array(assignment.memory.buffer, 0, size).slice();
+  const clear = (address: number, bytes: number) => memory.fill(0n, address / DOUBLE, (address + bytes) / DOUBLE);
+  for (const { byteOffset, byteLength } of plans.toSpliced(FIRST_PLAN, 1)) clear(byteOffset, byteLength);
+  for (const { factor, count, kind } of plan.partitions[0].segments)
+    clear(factor, count * factorRecord(plan.layout.kinds[kind].sizes, 0).bytes);
   const runs: Image["runs"] = [];
   for (const [place, word] of memory.entries()) {
     const last = runs.at(-1);

@@ -38,7 +38,7 @@ function checkSelfContained({ code }: Engine, { method = "augmented-lagrangian" 
   }
   if (method !== "augmented-lagrangian")
     throw refusal(
-      `the method "${method}" runs in Node, and an export carries only the default one. Leave out the option method`,
+      `the method "${method}" runs in Node, and an export carries only the default one. Leave out --method`,
     );
   const stray = parentsOf(phases).findIndex((parent, phase) => parent !== phase - 1);
   if (stray >= 0) {
