@@ -25,7 +25,7 @@ type Relaxation = NonNullable<Conditions["relaxation"]>;
 /** The datum of a kink that is relaxed. Any other is the room in which its auxiliary idles. */
 const RELAXED = -1;
 /** They leave the true dynamics their share of the default limit on iterations. */
-const MOST = { rounds: 8, iterations: 500 };
+const MOST = { rounds: 8, iterations: 500, iterationsOnKinks: 100 };
 /** Waste that has moved to other stages this often will go on moving, so then only the kinks in use stay relaxed. */
 const PATIENT_ROUNDS = 2;
 /** The barrier alone leaves gaps below this share of a kink's scale. A smaller barrier closes them. */
@@ -42,6 +42,9 @@ export function* relaxedRounds(engine: Engine, whole: Round, mayRelax: boolean, 
     return yield* solve(whole);
   const { conditions, options } = whole;
   const { tolerance, maxIterations } = limitsOf(options);
+  /** By the user, and not by the round's own limit. */
+  const isCutShort = ({ status, iterations }: Outcome, most: number): boolean =>
+    status === "time-limit" || (status === "iteration-limit" && (iterations < most || iterations >= maxIterations));
   const earlier = options.warmStart instanceof Solved ? Solved.snapshotOf(options.warmStart) : undefined;
   const everywhere: number[][] = [];
   staging.forEach((_, kind) => void everywhere.push(relaxedColumns(kind).fill(RELAXED)));
@@ -49,13 +52,19 @@ export function* relaxedRounds(engine: Engine, whole: Round, mayRelax: boolean, 
   let relaxation = earlier?.staging === staging ? earlier.relaxation : everywhere;
   let own = { ...options, maxIterations: Math.min(maxIterations, MOST.iterations), tolerance };
   let spent = 0;
+  const invitesWaste = staging.form.kinds.some(({ columns }) => columns.some((column) => column.invitesWaste));
+  if (mayRelax && invitesWaste && relaxation === everywhere) {
+    const brief = { ...options, maxIterations: Math.min(maxIterations, MOST.iterationsOnKinks) };
+    const [outcome, snapshot] = yield* solve({ conditions, options: brief, spent });
+    if (outcome.status === "optimal" || isCutShort(outcome, brief.maxIterations)) return [outcome, snapshot];
+    spent = outcome.iterations;
+  }
   for (let round = 0; mayRelax && relaxation && round < MOST.rounds; round++) {
     const [outcome, snapshot] = yield* solve({ conditions: { ...conditions, relaxation }, options: own, spent });
     spent = outcome.iterations;
     const { gain, violation } = defectsOf(engine, conditions, snapshot);
-    const isLimit = outcome.status === "iteration-limit" && (spent < own.maxIterations || spent >= maxIterations);
     // What the relaxed dynamics cannot reach, the true ones cannot either.
-    const stands = isLimit || outcome.status === "time-limit" || (outcome.status === "infeasible" && round === 0);
+    const stands = isCutShort(outcome, own.maxIterations) || (outcome.status === "infeasible" && round === 0);
     if (stands || (outcome.status === "optimal" && gain <= tolerance))
       return [{ ...outcome, violation: Math.max(outcome.violation, violation) }, snapshot];
     if (outcome.status !== "optimal") break;

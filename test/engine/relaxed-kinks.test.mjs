@@ -87,6 +87,7 @@ describe("an optimum on a kink of the dynamics", () => {
       }),
       40 / 9,
     ],
+    ["a norm with a guard", move({ dynamics: ({ v, a }) => ({ x: v, v: a, used: hypot(a, 1e-9) }) }), 10 / 9],
     ["a running peak", peaked(), 0.1],
     ["a peak that comes late", peaked({ constraints: ({ u, k }) => ({ slow: atMost(u, k < 5 ? 0.02 : 9) }) }), 0.18],
     [
@@ -135,8 +136,16 @@ describe("where waste would pay, the true dynamics hold", () => {
   test("a lighter rocket is faster", async () => {
     const solution = await solve(rocket(40, { duration: { guess: 8 }, finalCost: ({ t }) => t }));
     expectTrue(solution, undefined);
+    expect(solution.iterations).toBeLessThan(100);
     // At full thrust the mass falls by 1/20 in each second.
     expectNear(solution.phases[0].values.m.at(-1), 2 - solution.objective / 20, 2e-2);
+  });
+
+  test("but one that is short of fuel coasts", async () => {
+    const solution = await solve(rocket(4, { stages: 30, duration: { guess: 8 }, finalCost: ({ t }) => t }));
+    expectTrue(solution, undefined, 1e-6);
+    const { m, thrust } = solution.phases[0].values;
+    expectNear([m.at(-1), hypot(...thrust[16])], [1, 0]);
   });
 
   test("a solve that is cut short reports the violation of the true dynamics", async () => {

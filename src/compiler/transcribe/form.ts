@@ -40,6 +40,8 @@ export interface Column {
   origin?: Origin;
   /** Of an auxiliary that may stand for a kink in the dynamics: the stage's datum that says whether it does. */
   relaxedBy?: Node;
+  /** Of the same: whether waste is likely to pay, as dumping mass does when only the time counts. */
+  invitesWaste?: boolean;
 }
 
 /** Where a carried value is taken up, and which of that phase's inputs it is. */

@@ -35,6 +35,9 @@ export const factsWithin = (flow: Flow, facts: InputFacts): InputFacts => ({
   sign: (input) => (input === flow.fraction ? 1 : facts.sign(input)),
 });
 
+/** People add so small a constant under a root only to guard its derivative, and the tip stays all but sharp. */
+const LARGEST_GUARD = 1e-6;
+
 /** Enough for a sum of four absolute values. The count doubles with each further one. */
 const MOST_PIECES = 16;
 
@@ -53,10 +56,11 @@ export function piecesOf(graph: Graph, lifted: readonly Node[], kinks: readonly 
 const isMultiple = ({ op, args }: Node, x: Node): boolean =>
   op === "mul" && args.includes(x) && args.some(({ value }) => value > 0);
 
-/** The entries of a sum of squares with no constant term, so that it can vanish. */
+/** The entries of a sum of squares that can vanish, or nearly. */
 function entriesOf(sum: Node): Node[] | undefined {
   const [terms, entries] = [new Set([sum]), new Set<Node>()];
-  for (const { op, args } of terms) {
+  for (const { op, args, value } of terms) {
+    if (value >= 0 && value <= LARGEST_GUARD) continue;
     if (op === "add") terms.add(args[0]).add(args[1]);
     else if (op !== "mul") return undefined;
     else if (args[0] === args[1]) entries.add(args[0]);
@@ -76,6 +80,17 @@ export interface Floor {
 /** As a throttle's lower limit keeps the thrust. Such a norm is smooth wherever it is allowed. */
 export const isKeptFromZero = (norm: Node, floors: readonly Floor[]): boolean =>
   floors.some(({ node, min }) => (node === norm || node === norm.args[0]) && min && !(min.value <= 0));
+
+/**
+ * For a norm under a fixed limit: the same, but a parabola within half that limit. The tip is far from the limit, yet a
+ * barrier on the row has a kink there, on which iterates get stuck. Any other expression stays as it is.
+ */
+export function withRoundTip(graph: Graph, value: Node, limit: Node): Node {
+  if (value.op !== "sqrt" || !entriesOf(value.args[0])) return value;
+  const radius = graph.mul(0.5, limit);
+  const parabola = graph.mul(0.5, graph.add(graph.div(value.args[0], radius), radius));
+  return graph.select(graph.less(value, radius), parabola, value);
+}
 
 /**
  * The unknowns that lift √squares, its size last. Near the tip the direction is entry / size, so an entry such as

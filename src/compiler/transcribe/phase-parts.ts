@@ -29,6 +29,8 @@ export class PhaseParts {
   readonly jumpsWithTime: boolean;
   /** Whether a state has a limit or a price, here or perhaps in a later phase. */
   readonly matters: (state: Column) => boolean;
+  /** The inputs that its costs read. */
+  readonly priced: Set<Node>;
 
   /**
    * `unknowns` are the free parameters and duration. `pinsAtStart` are the columns whose `initial` needs a row.
@@ -91,6 +93,7 @@ export class PhaseParts {
     const isJudged = inputsOf(judged);
     this.reads = new Set([...isJudged, ...inputsOf(traced.rates)]);
     this.jumpsWithTime = this.reads.has(traced.t) && mayJumpWith(traced.t, [...judged, ...traced.rates]);
+    this.priced = inputsOf([traced.initialCost, traced.runningCost, traced.finalCost]);
     this.matters = ({ node, min, max, variable }) =>
       isJudged.has(node) ||
       min > -Infinity ||

@@ -122,7 +122,7 @@ export class PhaseStages {
     const stepWith = (traced.phase.functions.step ? this.discreteStep : this.continuousStep).bind(this);
     const step = stepWith(traced.runningCost, "runningCost", parts.facts);
     const { columns, ...integrated } = withIntegrals(graph, parts.facts, step, traced.integrals, stepWith);
-    const context = { states: traced.states, matters: parts.matters, pathRows: parts.path.rows };
+    const context = { states: traced.states, matters: parts.matters, priced: parts.priced, pathRows: parts.path.rows };
     return { columns, ...withRelaxedRates(graph, parts.facts, integrated, context) };
   }
 

@@ -25,22 +25,33 @@ interface KinkedRate {
   kinks: { node: Node; sign: 1 | -1; pieces: Node[] }[];
 }
 
-/**
- * The step of these states with its kinks relaxed, and the data that each stage then needs besides its clock. Only a
- * state that `matters`, by a limit or a price, can draw an optimum to a kink. `pathRows` hold in every stage.
- */
+interface Context {
+  states: readonly Column[];
+  /** Only a state with a limit or a price can draw an optimum to a kink. */
+  matters(state: Column): boolean;
+  priced: ReadonlySet<Node>;
+  /** Those that hold in every stage. */
+  pathRows: readonly Row[];
+}
+
+/** The step with its kinks relaxed, and the data that each stage then needs besides its clock. */
 export function withRelaxedRates(
   graph: Graph,
   facts: InputFacts,
   { flow, next, part }: Step,
-  { states, matters, pathRows }: { states: Column[]; matters: (state: Column) => boolean; pathRows: Row[] },
+  { states, matters, priced, pathRows }: Context,
 ): Step & { stageData: Node[] } {
   const relaxer = new RateRelaxer(graph, flow ? factsWithin(flow, facts) : facts, states, pathRows);
   const rates = flow?.increments ?? next;
   const suspects = mayHaveKinks(rates);
-  const relaxed = rates.map((rate, i) =>
-    i < states.length && suspects.has(rate) && matters(states[i]) ? relaxer.relaxed(states[i], rate, flow) : rate,
-  );
+  const relaxed = rates.map((rate, i) => {
+    if (i >= states.length || !suspects.has(rate) || !matters(states[i])) return rate;
+    const [{ node }, first] = [states[i], relaxer.parts.length];
+    const own = relaxer.relaxed(states[i], rate, flow);
+    for (const column of joined(relaxer.parts.slice(first)).auxiliaries)
+      column.invitesWaste = !priced.has(node) && inputsOf(rates.toSpliced(i, 1)).has(node);
+    return own;
+  });
   return {
     ...(flow ? { flow: { ...flow, increments: relaxed }, next } : { next: relaxed }),
     part: joined([part, ...relaxer.parts]),

@@ -8,7 +8,7 @@ import type { Graph, Node } from "../graph/graph.ts";
 import { Lookup } from "../graph/lookup.ts";
 import { inputsOf, reachable, template } from "../graph/walk.ts";
 import { type Column, type Row, UNBOUNDED } from "./form.ts";
-import { type Floor, type InputFacts, isKeptFromZero, type Kink, KinkLifter, piecesOf } from "./kinks.ts";
+import { type Floor, type InputFacts, isKeptFromZero, type Kink, KinkLifter, piecesOf, withRoundTip } from "./kinks.ts";
 import { entriesIn, recordOf } from "./results.ts";
 import { reliefOf, type Softness, softnessOf } from "./softness.ts";
 
@@ -173,7 +173,8 @@ export class RowMaker {
     if (!isFixed(min)) sides.push({ node: this.excess(value, min as Node, -1), min: graph.zero });
     if (!isFixed(max)) sides.push({ node: this.excess(value, max as Node, 1), max: graph.zero });
     const fixed = { min: isFixed(min) ? min : undefined, max: isFixed(max) ? max : undefined };
-    if (fixed.min || fixed.max) sides.push({ node: value, ...fixed });
+    const node = fixed.max && !fixed.min ? withRoundTip(graph, value, fixed.max) : value;
+    if (fixed.min || fixed.max) sides.push({ node, ...fixed });
     const parts = sides.map((side) => this.smoothed({ ...base, relief, ...side }, eased, floors));
     return joined([own, ...parts]);
   }
