@@ -189,7 +189,7 @@ export class Tries {
     this.isStopped = result.wasStopped || result.status === "time-limit";
     const ended = this.ended(attempt, firstScales, result);
     if (result.status !== "optimal") return ended;
-    const { verdict, warnings } = droppedEnds(engine, ended.snapshot, limits.tolerance);
+    const { verdict, warnings } = droppedEnds(engine, ended.snapshot, firstScales, limits.tolerance);
     if (verdict === "met") return Object.assign(ended, { warnings });
     if (verdict === "conflict") return Object.assign(ended, { status: "infeasible" });
     if (this.isSpent) return Object.assign(ended, { status: "iteration-limit" });

@@ -36,12 +36,19 @@ function localErrors({ staging }: Engine, snapshot: Snapshot): number[][] {
 }
 
 /** Of the optimum that is in the records, and in `snapshot`. */
-export function droppedEnds(engine: Engine, snapshot: Snapshot, tolerance: number): Dropped {
+export function droppedEnds(
+  engine: Engine,
+  snapshot: Snapshot,
+  firstScales: readonly number[],
+  tolerance: number,
+): Dropped {
   const { program, scaling, staging } = engine;
   const { rows: scales } = scaling.scales;
   if (!hasDroppedRows(scaling.scales)) return { verdict: "met", warnings: [] };
   const ends = endRowsOf(program, scaling);
-  const dropped = repeatedEnds(program, scaling, ends).filter(({ end }) => scales[end.kind][end.row] === Infinity);
+  const dropped = repeatedEnds(program, scaling, firstScales, ends).filter(
+    ({ end }) => scales[end.kind][end.row] === Infinity,
+  );
   const errors = localErrors(engine, snapshot);
   const drifts = dropped.map(() => 0);
   const combinations = dropped.map(({ combination }) => combination);
@@ -77,7 +84,7 @@ export function droppedEnds(engine: Engine, snapshot: Snapshot, tolerance: numbe
   });
   const advice =
     "It repeats an invariant of the dynamics, which the integrator keeps only that nearly. Leave it out, or use more substeps.";
-  const missed = found.filter(({ isDrift }) => !isDrift);
+  const missed = found.filter(({ isMet, isDrift, isInvariant }) => !isMet && !(isDrift && isInvariant));
   if (missed.length)
     return { verdict: missed.every(({ isInvariant }) => isInvariant) ? "conflict" : "mistaken", warnings: [] };
   return {

@@ -13,6 +13,8 @@ const SHARE_OF_COMPANY = 0.3;
 /** ...where that is clearly more than its guess, and within reason. */
 const [LEAST_RAISE, LARGEST_RAISE] = [5, 1e4];
 
+/** A coupling is faint if it would make a quantity this many times larger than it is, and than 1. */
+const FAINT = 1e10;
 const ACCIDENTAL_SHARE = 1e-3;
 const LEAST_SHARE_OF_SIBLINGS = 1e-6;
 /** Scales are squared, and multiplied by each other, with no overflow. */
@@ -127,16 +129,23 @@ function raised(
  * A quantity with no size of its own is as large as it must be to move another by that one's size, or as the others
  * drive it; failing that, it takes a hint from its bounds or its siblings, or is 1.
  */
-function completed(map: ScaleMap, { couplings, drifts, bounds }: Dynamics, known: readonly number[]): number[] {
+function completed(map: ScaleMap, { couplings, drifts, bounds, terms }: Dynamics, known: readonly number[]): number[] {
   const { groups } = map;
   let scales = known;
+  /** The groups whose sizes say how far they have to move, and are no mere hints. */
+  const mustMove = new Set(known.flatMap((scale, group) => (scale || drifts[group] ? group : [])));
+  // A faint coupling says nothing, unless it is the best way to make a move that must be made.
+  const tells = ({ from, to, gain }: Coupling): boolean =>
+    scales[to] <= FAINT * Math.max(1, terms[from]) * gain ||
+    (mustMove.has(to) && couplings.every((other) => other.to !== to || other.gain <= gain));
+  const toMoveAnother = (group: number): number => {
+    const telling = couplings.filter((coupling) => coupling.from === group && scales[coupling.to] && tells(coupling));
+    if (telling.some(({ to }) => mustMove.has(to))) mustMove.add(group);
+    return telling.reduce((least, { to, gain }) => Math.min(least, scales[to] / gain), Infinity);
+  };
   const estimates: ((group: number) => number)[] = [
     (group) => ofSameUnit(map, scales, group),
-    (group) =>
-      couplings.reduce(
-        (least, { from, to, gain }) => (from === group && scales[to] ? Math.min(least, scales[to] / gain) : least),
-        Infinity,
-      ),
+    toMoveAnother,
     (group) =>
       couplings.reduce(
         (most, { from, to, gain }) => (to === group ? Math.max(most, gain * scales[from]) : most),

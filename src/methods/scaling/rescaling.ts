@@ -2,19 +2,12 @@
 
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
-import { extentsOf, magnitudeOf, roundingShare, rowDemands, spansOf, termsOf } from "./extents.ts";
+import { roundingShare } from "./extents.ts";
+import { type GroupScales, OUTGROWN, Refit } from "./refit.ts";
 import type { Scales, Scaling } from "./scaling.ts";
 
-/** A scale follows its unknown once that is this many times larger, or this many times smaller. */
-const [OUTGROWN, OVERSIZED] = [5, 100];
-/** The test of a row looks a hundredfold below its scale, so at the end the scale may be this many times too large. */
-const OVERSIZED_ROW = 1e3;
 /** The objective's scale follows it once it is this far off either way. */
 const OBJECTIVE_DRIFT = 20;
-/** An unknown below this share of its scale may be on its way to zero, so its scale shrinks no further than to 1. */
-const VANISHING = 1e-6;
-/** Below this share of its scale and of its terms, it stands still but for rounding. That says nothing, unless a row needs it to move. */
-const STILL = 1e-12;
 /** Until the end, an objective that tends to zero is weighed by this share of its first size, or of 1 if that is less. */
 const LEAST_SHARE_OF_FIRST = 1e-2;
 /** As a share of its first scale: an objective that only tends to zero, as e⁻ˣ does, is followed no further. */
@@ -30,7 +23,8 @@ const RUNAWAY_SIZE = 1e20;
 export type Rest = "moving" | "settled" | "ended";
 
 export class Rescaling {
-  private readonly first: Scales;
+  readonly first: Scales;
+  private readonly refit: Refit;
   private firstObjective?: number;
   private isSharpened = false;
 
@@ -40,6 +34,7 @@ export class Rescaling {
     private readonly tolerance: number,
   ) {
     this.first = scaling.scales;
+    this.refit = new Refit(program, scaling, tolerance);
   }
 
   /**
@@ -47,34 +42,25 @@ export class Rescaling {
    * grew; otherwise undefined. After a change, the point must be linearized again.
    */
   adapt(now: Totals, rest: Rest): number | undefined {
+    const { scales, objectiveWeight } = this.scaling;
     this.firstObjective ??= now.objective;
-    const isOptimizing = this.program.get("objectiveWeight") === this.scaling.objectiveWeight;
-    return this.rescale(now, rest, isOptimizing ? this.objectiveFor(now, rest) : this.scaling.scales.objective);
+    const isOptimizing = this.program.get("objectiveWeight") === objectiveWeight;
+    const objective = isOptimizing ? this.objectiveFor(now, rest) : scales.objective;
+    const mayShrink = rest === "ended" || objective < scales.objective;
+    const fitted = mayShrink || now.magnitude > OUTGROWN ? this.refit.groups(mayShrink) : scales;
+    return this.change(fitted, objective, rest === "ended");
   }
 
   /** As `adapt`, at a point whose objective is too uncertain for its `size`. */
-  sharpen(now: Totals, size: number): number | undefined {
+  sharpen(size: number): number | undefined {
+    const { scales } = this.scaling;
     this.isSharpened = true;
-    const { scaling, program } = this;
-    const { scales, map } = scaling;
-    const objective = this.shrunk(size, 2);
-    if (objective < scales.objective) return this.rescale(now, "ended", objective);
     if (2 * size > scales.objective) return undefined;
-    // Rounding forbids it, so some unknown lies far from its zero. It is as large as its curvature lets it move.
-    const spans = spansOf(program, map);
-    const [groups, origins] = [[...scales.groups], [...scales.origins]];
-    scaling.curvatures().forEach((curvature, group) => {
-      const least = Math.max(
-        Math.sqrt(size / curvature),
-        roundingShare(this.tolerance) * magnitudeOf(spans[group]),
-        spans[group].high - spans[group].low,
-      );
-      if (!map.groups[group].given && OVERSIZED * least < groups[group])
-        [groups[group], origins[group]] = [least, spans[group].low];
-    });
-    if (groups.every((scale, group) => scale === scales.groups[group])) return undefined;
-    scaling.use({ ...scales, groups, origins, rows: this.rowsFor(groups, "settled") });
-    return 1;
+    const objective = this.shrunk(size, 2);
+    // Where rounding forbids a smaller scale, some unknown's is too large.
+    return objective < scales.objective
+      ? this.change(scales, objective, true)
+      : this.change(this.refit.groupsByCurvature(size), objective, false);
   }
 
   /** How much the objective changes when the unknowns move by their scales, or at least by 1 if they were ever that large. */
@@ -82,23 +68,6 @@ export class Rescaling {
     const { scaling, first } = this;
     const sizes = scaling.scales.groups.map((scale, group) => Math.max(scale, Math.min(1, first.groups[group])));
     return now.gradientSum / scaling.objectiveWeight + scaling.objectiveChange((group) => sizes[group]).quadratic;
-  }
-
-  private rescale(now: Totals, rest: Rest, objective: number): number | undefined {
-    const { scaling } = this;
-    const { scales } = scaling;
-    const mayShrink = rest === "ended" || objective < scales.objective;
-    const { groups, origins } = mayShrink || now.magnitude > OUTGROWN ? this.groupsFor(mayShrink) : scales;
-    const isSame = objective === scales.objective && groups.every((scale, group) => scale === scales.groups[group]);
-    if (isSame && rest !== "ended") return undefined;
-    const rows = this.rowsFor(groups, rest);
-    if (isSame && rows.every((own, kind) => own.every((scale, row) => OUTGROWN * scale >= scales.rows[kind][row])))
-      return undefined;
-
-    const factor = scales.objective / objective;
-    this.scaleMultipliers(factor);
-    scaling.use({ groups, origins, objective, rows });
-    return factor;
   }
 
   /** Whether the unknowns or the objective have left all reason. A solve that is `stuck` needs less evidence. */
@@ -111,44 +80,19 @@ export class Rescaling {
     return fall > (stuck ? 1e8 : RUNAWAY_SIZE ** 2) || this.scaling.scales.groups.some((scale) => scale > RUNAWAY_SIZE);
   }
 
-  /** At the end a row's scale stays if it is near enough, or one whose gradient vanishes there would be chased to rounding. */
-  private rowsFor(groups: readonly number[], rest: Rest): number[][] {
+  private change({ groups, origins }: GroupScales, objective: number, isEnd: boolean): number | undefined {
     const { scaling } = this;
-    return scaling.rowScales(groups, this.tolerance).map((own, kind) =>
-      own.map((size, row) => {
-        const scale = scaling.scales.rows[kind][row];
-        if (scale === Infinity) return scale;
-        return rest === "ended" ? Math.min(Math.max(size, scale), OVERSIZED_ROW * size) : size;
-      }),
-    );
-  }
+    const { scales } = scaling;
+    const isSame = objective === scales.objective && groups.every((scale, group) => scale === scales.groups[group]);
+    if (isSame && !isEnd) return undefined;
+    const rows = this.refit.rows(groups, isEnd);
+    if (isSame && rows.every((own, kind) => own.every((scale, row) => OUTGROWN * scale >= scales.rows[kind][row])))
+      return undefined;
 
-  private groupsFor(mayShrink: boolean): Pick<Scales, "groups" | "origins"> {
-    const { program, scaling, tolerance } = this;
-    const { map, scales } = scaling;
-    const spans = spansOf(program, map);
-    const [groups, origins] = [[...scales.groups], [...scales.origins]];
-    // Both are costly, and seldom needed.
-    let terms: number[] | undefined;
-    let demands: number[] | undefined;
-    extentsOf(map, spans).forEach(({ origin, size }, group) => {
-      const [scale, span] = [groups[group], spans[group]];
-      if (map.groups[group].given) return;
-      const reach = Math.max(span.high - origins[group], origins[group] - span.low);
-      const rounding = roundingShare(tolerance) * magnitudeOf(span);
-      if (Math.max(reach, rounding) > (OUTGROWN / 2) * scale) groups[group] = Math.max(reach, rounding);
-      const wanted = size > VANISHING * scale ? size : Math.max(size, 1);
-      if (!mayShrink || groups[group] > scale || OVERSIZED * wanted >= scale) return;
-
-      terms ??= termsOf(program, map, spans);
-      if (size <= STILL * Math.min(scale, Math.max(1, terms[group]))) {
-        demands ??= rowDemands(program, map);
-        if (demands[group] <= tolerance) return;
-      }
-      const least = Math.max(wanted, roundingShare(tolerance) * terms[group]);
-      if (OVERSIZED * least < scale) [groups[group], origins[group]] = [least, origin];
-    });
-    return { groups, origins };
+    const factor = scales.objective / objective;
+    this.scaleMultipliers(factor);
+    scaling.use({ groups, origins, objective, rows });
+    return factor;
   }
 
   private objectiveFor(now: Totals, rest: Rest): number {

@@ -4,7 +4,7 @@ import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { CurvedSearch } from "./curved-search.ts";
 import { MethodLoop } from "./method-loop.ts";
 import type { Beginning, Run, Status } from "./run.ts";
-import { mayBeSaddle, negativeCurvature, SymmetryWatch, undampedLeap } from "./saddle.ts";
+import { isFlatAlong, isInflection, mayBeSaddle, negativeCurvature, SymmetryWatch, undampedLeap } from "./saddle.ts";
 import { FRESH_BARRIER, recenter, type Subproblem, unblocked } from "./subproblem.ts";
 import { ValleyWatch } from "./valley-watch.ts";
 
@@ -15,6 +15,8 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
   protected search: CurvedSearch;
   /** Whether the multipliers are still placeholders, which say nothing about how well the subproblem is solved. */
   protected isFresh: boolean;
+  /** Of the last step. */
+  private wasFlat = false;
   private readonly symmetry = new SymmetryWatch();
   private readonly valley = new ValleyWatch();
 
@@ -36,6 +38,7 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
   /** Searches along the step that is in the records, and recovers if that leads nowhere. */
   protected moveAlong(step: Totals): Status | undefined {
     const { run, search } = this;
+    this.wasFlat = isFlatAlong(run, step);
     const moved = search.move(this.now, step, run.error(this.now));
     this.now = moved ?? this.now;
     const isCreeping = search.length === 1 && search.damping.value > search.damping.floor;
@@ -83,7 +86,7 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
     this.search.forget();
   }
 
-  /** The objective may curve down here, or a scale may hide its slope. */
+  /** The objective may curve down here or only pause, or a scale may hide its slope. */
   protected leaveSaddle(limit: Status | undefined): Status | undefined {
     const { run, search, subproblem, now } = this;
     const mayHideSlope = !this.beginning.isWarm && (search.length === 0 || search.damping.value > 0);
@@ -91,9 +94,12 @@ export abstract class BarrierLoop<Posed extends Subproblem> extends MethodLoop {
       if (direction) subproblem.weighFor(direction);
       return direction && search.escape(now, direction, leastGain);
     };
+    const visible = 100 * run.limits.tolerance * run.program.plan.stageCount;
+    const mayInflect = !this.beginning.isWarm && (search.length === 0 || this.wasFlat);
     const moved =
-      along(mayHideSlope ? undampedLeap(run) : undefined, 100 * run.limits.tolerance * run.program.plan.stageCount) ??
-      along(mayBeSaddle(search) ? negativeCurvature(run, now) : undefined, 0);
+      along(mayHideSlope ? undampedLeap(run) : undefined, visible) ??
+      along(mayBeSaddle(search) ? negativeCurvature(run, now) : undefined, 0) ??
+      (mayInflect && isInflection(run, subproblem.merit, now, visible) ? search.jump() : undefined);
     if (!moved) return "optimal";
     if (limit) {
       run.visit(moved, { stage: "optimizing", barrier: subproblem.barrier, damping: 0, stepLength: 1 });

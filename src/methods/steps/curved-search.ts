@@ -111,6 +111,13 @@ export class CurvedSearch {
     }
   }
 
+  /** Moves to the trial point, which was found by no search, and leaves z as it is. */
+  jump(): Totals | undefined {
+    this.forget();
+    this.program.set("dualLength", 0);
+    return this.advance();
+  }
+
   /** Accepts the trial point. If a derivative is not finite there, it backs up toward the last point. */
   advance(): Totals | undefined {
     const program = this.program;

@@ -109,10 +109,7 @@ export abstract class MethodLoop {
   private relieve(): boolean {
     const { run, beginning } = this;
     if (beginning.settlesForMiss) return false;
-    const drops =
-      !beginning.keepsEnds &&
-      this.now.violation < NEAR_A_TRAJECTORY &&
-      dropRepeatedEnds(run.program, run.scaling, run.limits.tolerance);
+    const drops = !beginning.keepsEnds && this.now.violation < NEAR_A_TRAJECTORY && dropRepeatedEnds(run);
     if (drops) this.strain = FIRST_STRAIN;
     return (drops || (this.now.violation <= SQUEEZED && this.makeRoom())) && this.beginAgain();
   }
@@ -129,7 +126,7 @@ export abstract class MethodLoop {
       if (this.rest !== "ended") return false;
       const size = this.beginning.settlesForMiss ? undefined : this.accuracy.doubt(this.now);
       if (size === undefined) return true;
-      if (!this.follow(this.run.rescaling.sharpen(this.now, size))) return false;
+      if (!this.follow(this.run.rescaling.sharpen(size))) return false;
     }
   }
 
@@ -140,6 +137,7 @@ export abstract class MethodLoop {
   /** After what may have been a change of scale. True if it was one. */
   private follow(factor: number | undefined): boolean {
     if (!factor) return false;
+    this.run.room.resize(this.run.room.width);
     this.rescaled(factor);
     this.watch.forget();
     this.linearize();

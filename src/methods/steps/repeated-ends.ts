@@ -2,8 +2,10 @@
  * Finds the end conditions that repeat an invariant of the dynamics, such as the fourth entry of a unit quaternion.
  * The controls have next to no hold on some combination of them, so the integrator's drift alone makes them conflict.
  */
+
 import type { StagedProgram } from "../../processors/program.ts";
 import type { Scales, Scaling } from "../scaling/scaling.ts";
+import type { Run } from "./run.ts";
 
 /** An equality at the first or the last node of a phase. */
 export interface EndRow {
@@ -65,14 +67,14 @@ export function sweepBack(
 }
 
 /** G = N Σ ggᵀ over the end rows' scaled gradients by the free unknowns, and S = Σ ggᵀ / N over those by the states. */
-function gramians(program: StagedProgram, { map, scales }: Scaling, ends: readonly EndRow[]) {
+function gramians(program: StagedProgram, { map }: Scaling, sizes: readonly number[], ends: readonly EndRow[]) {
   const { records, start, stageCount } = program;
   const [G, S] = [0, 1].map(() => ends.map(() => ends.map(() => 0)));
   const isFree = new Set(Array.from({ length: start.freeCount }, (_, i) => start.free(i)));
   const alone = ends.map((_, r) => ends.map((_, s) => Number(r === s)));
   sweepBack(program, ends, alone, (stage, _, gradients) => {
     map.kinds[records.kindOf[stage]].unknowns.forEach((group, j) => {
-      const scaled = gradients.map((gradient) => gradient[j] * scales.groups[group]);
+      const scaled = gradients.map((gradient) => gradient[j] * sizes[group]);
       const isDecided = j >= records.kind(stage).sizes.states || (stage === start.stage && isFree.has(j));
       const [sums, weight] = isDecided ? [G, stageCount] : [S, 1 / stageCount];
       scaled.forEach((entry, r) => {
@@ -84,9 +86,18 @@ function gramians(program: StagedProgram, { map, scales }: Scaling, ends: readon
 }
 
 /** By elimination on the Gramian, the best held row first. Those that are switched off wait until last. */
-export function repeatedEnds(program: StagedProgram, scaling: Scaling, ends: readonly EndRow[]): RepeatedEnd[] {
+export function repeatedEnds(
+  program: StagedProgram,
+  scaling: Scaling,
+  firstScales: readonly number[],
+  ends: readonly EndRow[],
+): RepeatedEnd[] {
   if (ends.length > MOST_END_ROWS) return [];
-  const { G, S } = gramians(program, scaling, ends);
+  // A control that is small at this point has lost none of its hold for that.
+  const sizes = scaling.scales.groups.map((scale, i) =>
+    scaling.map.groups[i].isState ? scale : Math.max(scale, firstScales[i]),
+  );
+  const { G, S } = gramians(program, scaling, sizes, ends);
   const combinations = ends.map((_, r) => ends.map((_, s) => Number(r === s)));
   const holdOf = (r: number): number => Math.sqrt(Math.max(0, G[r][r]));
   const sizeOf = (r: number): number => {
@@ -120,11 +131,13 @@ const OUT_OF_REACH = 0.02;
  * Switches off each repeated end that is missed by a little, and the same constraint along its phase. Whether that
  * miss is the integrator's doing is for the caller to decide, at the solution. True if any was switched off.
  */
-export function dropRepeatedEnds(program: StagedProgram, scaling: Scaling, tolerance: number): boolean {
+export function dropRepeatedEnds({ program, scaling, rescaling, limits: { tolerance } }: Run): boolean {
   const { records } = program;
   const { map, scales } = scaling;
   const ends = endRowsOf(program, scaling);
-  const repeated = repeatedEnds(program, scaling, ends).filter(({ end }) => scales.rows[end.kind][end.row] < Infinity);
+  const repeated = repeatedEnds(program, scaling, rescaling.first.groups, ends).filter(
+    ({ end }) => scales.rows[end.kind][end.row] < Infinity,
+  );
   if (!repeated.length) return false;
   // What each would be missed by if the defects and the other rows were removed.
   const residuals = ends.map(({ stage, row }) => records.get(stage, "residuals", records.kind(stage).sizes.next + row));

@@ -1,13 +1,19 @@
 /** Tells a minimum from a point that only looks like one, and finds the way down from there. */
+
 import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
-import { type CurvedSearch, LEAP } from "./curved-search.ts";
+import { type CurvedSearch, LEAP, reach } from "./curved-search.ts";
 import { Damping } from "./damping.ts";
+import type { Merit } from "./merit.ts";
 import type { Run } from "./run.ts";
 
 /** Scaled curvature above the negative of this is rounding. */
 export const FLAT = 1e-6;
-const INVERSE_ITERATIONS = 30;
+/** Below this it is too slight to trust, and the objective itself is probed at these relative distances. */
+const NEARLY_FLAT = 1e-2;
+const PROBES = [0.1, -0.1, 10, -10];
+/** A flat direction stands farther from the rest than one that curves down. */
+const INVERSE_ITERATIONS = { bent: 30, flat: 4 };
 /** Just enough to factor where an unknown appears nowhere. */
 const NO_DAMPING = 1e-30;
 
@@ -46,18 +52,11 @@ function eachUnknown(
 }
 
 /**
- * Leaves a direction of negative curvature in the records as the step, pointing downhill and of relative size 1, and
- * returns its totals; undefined if there is none. With θ just large enough for the factorization, inverse iteration
- * converges fast to the direction that curves down most.
+ * Inverse iteration on the last factorization, which converges to the direction that curves least. Returns a function
+ * that leaves that direction in the records as the step, times a factor on its relative size of 1, and measures it.
  */
-export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
-  const { program } = run;
+function leastCurved(program: StagedProgram, rounds: number): ((factor: number) => Totals) | undefined {
   const { records } = program;
-  program.approximation?.measure();
-  const damping = new Damping();
-  damping.floor = FLAT * run.dualScale(now);
-  if (!damping.convexify(program) || !damping.wasRaised) return undefined;
-
   const gradient = records.vector("gradient");
   const step = records.vector("step");
   records.write("defects", 0);
@@ -66,7 +65,7 @@ export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
     step[at] = Math.sin(1 + 12.9898 * i * (i + 1)) / weight;
   });
   let largest = 1;
-  for (let round = 0; round < INVERSE_ITERATIONS; round++) {
+  for (let round = 0; round < rounds; round++) {
     eachUnknown(program, (i, at, weight) => {
       gradient[i] = (-step[at] * weight * weight) / largest;
     });
@@ -79,18 +78,51 @@ export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
     });
     if (!(largest > 0)) return undefined;
   }
-  const scaled = (factor: number): Totals => {
+  return (factor) => {
     records.write(
       "step",
-      step.map((entry) => entry * factor),
+      step.map((entry) => (entry * factor) / largest),
     );
     records.write("multiplierStep", 0);
     records.write("costateStep", 0);
     return program.measureStep();
   };
-  const downhill = scaled(1 / largest);
-  const chosen = downhill.slope + downhill.estimateSlope > 0 ? scaled(-1 / largest) : downhill;
+}
+
+/**
+ * Leaves a direction of negative curvature in the records as the step, pointing downhill, and returns its totals;
+ * undefined if there is none. θ is just large enough for the factorization, so inverse iteration converges fast.
+ */
+export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
+  const { program } = run;
+  program.approximation?.measure();
+  const damping = new Damping();
+  damping.floor = FLAT * run.dualScale(now);
+  const scaled = damping.convexify(program) && damping.wasRaised && leastCurved(program, INVERSE_ITERATIONS.bent);
+  if (!scaled) return undefined;
+  const downhill = scaled(1);
+  const chosen = downhill.slope + downhill.estimateSlope > 0 ? scaled(-1) : downhill;
   return chosen.curvature < 0 ? chosen : undefined;
+}
+
+/**
+ * Whether a step met next to no curvature, so that the Hessian cannot tell a minimum from an inflection. That is judged by
+ * the first scales, since the present ones shrink with an objective that vanishes there.
+ */
+export function isFlatAlong({ scaling: { scales }, rescaling: { first } }: Run, step: Totals): boolean {
+  return step.curvature * Math.min(1, scales.objective / first.objective) <= NEARLY_FLAT * step.stepSize ** 2;
+}
+
+/** Looks both ways along the flattest direction. True if the trial point is then lower by more than `leastGain`. */
+export function isInflection({ program }: Run, merit: Merit, now: Totals, leastGain: number): boolean {
+  const damping = new Damping();
+  damping.floor = FLAT;
+  const scaled = damping.convexify(program) && leastCurved(program, INVERSE_ITERATIONS.flat);
+  if (!scaled) return false;
+  return PROBES.some((factor) => {
+    const length = reach(scaled(factor).gapUse, 0.9);
+    return merit.at(program.trial(length)) < merit.at(now) - leastGain;
+  });
 }
 
 /**

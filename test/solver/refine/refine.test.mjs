@@ -92,7 +92,10 @@ test("an unstable system gets accurate stages and a warning", async () => {
 describe("limits", () => {
   const refined = (options, refine) =>
     solve(hyperSensitive, { stages: 25, ...options, refine: { tolerance: 1e-8, ...refine } });
-  const stoppedBy = (reason) => ({ status: "optimal", warnings: [expect.stringContaining(reason)] });
+  const stoppedBy = (reason) => ({
+    status: "optimal",
+    warnings: expect.arrayContaining([expect.stringContaining(reason)]),
+  });
 
   test("on stages and rounds", async () => {
     const small = await refined({}, { maxStages: 40 });
