@@ -15,6 +15,7 @@ const [LEAST_RAISE, LARGEST_RAISE] = [5, 1e4];
 
 /** A coupling is faint if it would make a quantity this many times larger than it is, and than 1. */
 const FAINT = 1e10;
+const PROBED_SHARE = 0.5;
 const ACCIDENTAL_SHARE = 1e-3;
 const LEAST_SHARE_OF_SIBLINGS = 1e-6;
 /** Scales are squared, and multiplied by each other, with no overflow. */
@@ -170,6 +171,29 @@ function completed(map: ScaleMap, { couplings, drifts, bounds, terms }: Dynamics
   return scales.map((scale) => scale || 1);
 }
 
+/** The drifts with every control moved by a part of its scale. The point is left as it was, linearized. */
+function driftsUnderControls(
+  program: StagedProgram,
+  map: ScaleMap,
+  scales: readonly number[],
+  bounds: readonly number[],
+): number[] {
+  const { records, start } = program;
+  const point = records.read("point");
+  for (let stage = start.stage; stage < records.stageCount; stage++) {
+    map.kinds[records.kindOf[stage]].unknowns.forEach((group, j) => {
+      const [value, { isControl, min, max }] = [records.get(stage, "point", j), map.groups[group]];
+      const [up, down] = [max - value, value - min].map((room) => Math.min(PROBED_SHARE * scales[group], room / 2));
+      if (isControl) records.set(stage, "point", j, value + (up >= down ? up : -down));
+    });
+  }
+  program.linearize();
+  const { drifts } = dynamicsOf(program, map, bounds);
+  records.write("point", point);
+  program.linearize();
+  return drifts;
+}
+
 /** Corrects and completes the scales from the guess, by the linearization in the records. */
 export function inferredScales(program: StagedProgram, map: ScaleMap, { sizes, bounds }: Guessed): number[] {
   const dynamics = dynamicsOf(program, map, bounds);
@@ -180,6 +204,13 @@ export function inferredScales(program: StagedProgram, map: ScaleMap, { sizes, b
   if (discarded.size) {
     const trusted = known.map((scale, group) => (discarded.has(group) ? 0 : scale));
     scales = completed(map, dynamics, trusted).map((scale, group) => Math.max(scale, known[group]));
+  }
+  // A rate such as the square of a control is flat at a guess of zero, and shows only away from it.
+  const isUndriven = map.groups.map(({ isState }, group) => isState && !known[group] && !dynamics.drifts[group]);
+  for (const { to } of dynamics.couplings) isUndriven[to] = false;
+  if (isUndriven.includes(true)) {
+    const drifts = driftsUnderControls(program, map, scales, bounds);
+    scales = scales.map((scale, group) => (isUndriven[group] && drifts[group] < Infinity && drifts[group]) || scale);
   }
   return scales.map(
     (scale, group) => map.groups[group].given ?? Math.max(scale, roundingShare() * dynamics.terms[group], LEAST_SCALE),

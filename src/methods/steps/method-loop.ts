@@ -77,7 +77,8 @@ export abstract class MethodLoop {
     if (!isFinitePoint(this.linearize())) return "stalled";
     if (run.program.isLate) return "time-limit";
     if (run.rescaling.hasRunAway(this.now, true)) return "unbounded";
-    this.keepScales("ended");
+    // Far from feasible, a small range only shows that the point has collapsed.
+    if (this.now.violation < NEAR_A_TRAJECTORY) this.keepScales("ended");
     if (this.relieve()) return undefined;
     if (run.room.close()) this.linearize();
     const isFeasible = this.now.violation <= Math.max(run.limits.tolerance, this.restarts ? 0 : NEARLY_FEASIBLE);

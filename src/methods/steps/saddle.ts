@@ -9,9 +9,8 @@ import type { Run } from "./run.ts";
 
 /** Scaled curvature above the negative of this is rounding. */
 export const FLAT = 1e-6;
-/** Below this it is too slight to trust, and the objective itself is probed at these relative distances. */
-const NEARLY_FLAT = 1e-2;
-const PROBES = [0.1, -0.1, 10, -10];
+/** Below this it is too slight to trust, and the objective itself is probed at this relative distance. */
+const [NEARLY_FLAT, PROBE] = [1e-2, 0.1];
 /** A flat direction stands farther from the rest than one that curves down. */
 const INVERSE_ITERATIONS = { bent: 30, flat: 4 };
 /** Just enough to factor where an unknown appears nowhere. */
@@ -114,12 +113,19 @@ export function isFlatAlong({ scaling: { scales }, rescaling: { first } }: Run, 
 }
 
 /** Looks both ways along the flattest direction. True if the trial point is then lower by more than `leastGain`. */
-export function isInflection({ program }: Run, merit: Merit, now: Totals, leastGain: number): boolean {
+export function isInflection(
+  { program, scaling, rescaling }: Run,
+  merit: Merit,
+  now: Totals,
+  leastGain: number,
+): boolean {
   const damping = new Damping();
   damping.floor = FLAT;
   const scaled = damping.convexify(program) && leastCurved(program, INVERSE_ITERATIONS.flat);
   if (!scaled) return false;
-  return PROBES.some((factor) => {
+  // An unknown that vanishes here has taken its scale down with it.
+  const shrink = scaling.scales.groups.reduce((most, scale, i) => Math.max(most, rescaling.first.groups[i] / scale), 1);
+  return [...new Set([PROBE, -PROBE, PROBE * shrink, -PROBE * shrink])].some((factor) => {
     const length = reach(scaled(factor).gapUse, 0.9);
     return merit.at(program.trial(length)) < merit.at(now) - leastGain;
   });

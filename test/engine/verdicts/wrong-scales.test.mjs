@@ -105,6 +105,19 @@ test("the small early states of a runaway plant count as much as the large late 
     2 ** 40 + 1,
   ));
 
+test("a mass that burns with the size of a thrust guessed at zero is as quick to solve in any unit", async () => {
+  const rocket = (unit) => ({
+    states: { r: { initial: [0, 0], final: [3, 4] }, v: { initial: [0, 0], final: [0, 0] }, m: { initial: unit } },
+    controls: { thrust: { size: 2, min: -2 * unit, max: 2 * unit } },
+    duration: { guess: 8 },
+    stages: 20,
+    dynamics: ({ v, m, thrust }) => ({ r: v, v: thrust.map((f) => f / m), m: -Math.hypot(...thrust) / 40 }),
+    finalCost: ({ t }) => t,
+  });
+  const { objective, iterations } = await solved(rocket(1));
+  expect((await expectOptimum(rocket(1e6), objective)).iterations).toBeLessThan(2 * iterations);
+});
+
 test("an objective that falls only as a logarithm is unbounded all the same", async () => {
   const fields = { controls: { u: { min: 0 } }, runningCost: ({ u }) => -Math.log(u) };
   const { status, message } = await solved(mover({ initial: 0 }, fields));
