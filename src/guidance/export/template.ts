@@ -12,7 +12,7 @@ export const readTemplate = (name: string): string => readFileSync(packageFile("
 
 /** A line that holds only a comment such as `@states` becomes that piece. No piece is searched for further marks. */
 export function filled(template: string, pieces: Record<string, string>): string {
-  return template.replace(/^ *\/\* @(\w+) \*\/\n/gm, (_, name: string) => (pieces[name] ? `${pieces[name]}\n` : ""));
+  return template.replace(/^ *\/\* @(\w+) \*\/\r?\n/gm, (_, name: string) => (pieces[name] ? `${pieces[name]}\n` : ""));
 }
 
 /** A user's text for a comment, in C or JavaScript: printable ASCII that can end no comment and join no lines. */
