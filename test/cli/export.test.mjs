@@ -20,6 +20,7 @@ const MODELS = {
       dynamics: ({ u }) => ({ x: u }), runningCost: ({ u }) => u * u });
     export default problem({ phases: [leg("a", null, { initial: 0 }), leg("b", "a", { final: 1 }), leg("c", "a", { final: 2 })] });`,
 };
+MODELS["unordered.mjs"] = MODELS["fork.mjs"].replace('leg("b", "a"', 'leg("b", "c"');
 for (const [name, text] of Object.entries(MODELS)) writeFileSync(at(name), text);
 
 test.for([
@@ -27,6 +28,7 @@ test.for([
   ["cart.mjs --method sqp", 2, /the method "sqp" runs in Node.*Leave out --method/],
   ["cart.mjs --hessian bfgs", 2, /the Hessian "bfgs" is updated in Node/],
   ["fork.mjs", 2, /phase "c" does not follow the phase before it/],
+  ["unordered.mjs", 2, /phase "b" does not follow the phase before it/],
   ["cart.mjs --name ../a", 2, /Give a letter/],
   ["cart.mjs --name size", 2, /size_t/],
   ["weak.mjs", 1, /first plan is not optimal\. Infeasible/],

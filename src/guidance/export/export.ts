@@ -1,7 +1,6 @@
 /** `apsis export`: one guide as the texts of files. spec/export.md says why they give the same bits. */
 import type { Engine } from "../../engine/engine.ts";
 import type { HessianOption } from "../../engine/options.ts";
-import type { CheckedPhase } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { parentsOf } from "../../model/phase-tree.ts";
 import type { Solution } from "../../solution/types.ts";
@@ -30,7 +29,7 @@ const refusal = (reason: string): ModelError => new ModelError(`This guide canno
 
 /** All that a guide does in the host's JavaScript, and not in the core. */
 function checkSelfContained({ code }: Engine, { method = "augmented-lagrangian" }: GuidanceOptions): void {
-  const phases = code.form.phases.map(({ phase }) => phase as CheckedPhase);
+  const phases = code.form.problem?.phases ?? [];
   if (code.kernels.callbacks.length) {
     throw refusal(
       "the model calls a function made by external(), which is JavaScript that only Node can run. Write it as a plain function that can be traced, or sample it into a table()",
