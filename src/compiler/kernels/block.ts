@@ -2,7 +2,7 @@ import type { Term } from "../graph/derivatives.ts";
 import type { Graph, Node, Operand } from "../graph/graph.ts";
 import { times } from "../graph/sparse.ts";
 import { expandCalls } from "../graph/walk.ts";
-import { emitStores, keyOf, type Store } from "./emit.ts";
+import { type Cutting, emitStores, keyOf, type Store } from "./emit.ts";
 import { type Field, RECORD, type StoredMatrix } from "./memory.ts";
 import type { Kernel, Place, Workshop } from "./workshop.ts";
 
@@ -79,12 +79,17 @@ export class Block {
   }
 
   finish(): Kernel {
+    const pieces = this.pieces();
+    return (pointers) => pieces.map((piece) => piece(pointers));
+  }
+
+  pieces(cutting?: Cutting): Kernel[] {
     const nodes = expandCalls(
       this.graph,
       this.stores.map(({ node }) => node),
     );
     const stores = this.stores.map(({ place }, i) => ({ place, node: nodes[i] }));
-    return emitStores(this.workshop, stores, this.places, this.lanes);
+    return emitStores(this.workshop, stores, this.places, this.lanes, cutting);
   }
 
   private loadAt(place: Place): Node {

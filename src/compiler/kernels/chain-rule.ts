@@ -1,7 +1,7 @@
 /** The chain rule through one Runge–Kutta step, given the derivatives of the increments at each of its points. */
 import { Derivatives, type Term } from "../graph/derivatives.ts";
 import type { Graph, Node } from "../graph/graph.ts";
-import { combination, multiply, symmetric, times, transposed } from "../graph/sparse.ts";
+import { combination, multiply, rowsOf, symmetric, times, transposed } from "../graph/sparse.ts";
 import { type Flow, quadraturesOf, type Tableau } from "../graph/stage.ts";
 
 /**
@@ -32,6 +32,13 @@ export function pointDerivatives(graph: Graph, flow: Flow, unknowns: readonly No
   return { jacobian, weights, hessian, used, curved: columnsOf(curved), algebraics };
 }
 
+/** The functions' derivatives at each point of a step. */
+export interface StepMatrices {
+  jacobians: readonly Term[][];
+  hessians: readonly Term[][];
+  curved: readonly number[];
+}
+
 export interface StepRule {
   /**
    * From the weights of the states at the step's end and of the quadratures: those at its start, and the weights of the
@@ -39,11 +46,7 @@ export interface StepRule {
    */
   retreat(jacobians: readonly Term[][], adjoint: readonly Node[]): { weights: Node[][]; adjoint: Node[] };
   /** `start` is the derivative of the states and the quadratures so far, and `held` that of the other unknowns. */
-  advance(
-    at: { jacobians: readonly Term[][]; hessians: readonly Term[][]; curved: readonly number[] },
-    start: readonly Node[],
-    held: readonly Node[],
-  ): Column;
+  advance(at: StepMatrices, start: readonly Node[], held: readonly Node[]): Column;
 }
 
 export const explicitRule = (graph: Graph, tableau: Tableau): StepRule => ({
@@ -91,6 +94,32 @@ function advance(graph: Graph, { a, b }: Tableau, ...[at, start, held]: Paramete
     bent.push(...at.curved.map((j) => product[j]));
   });
   return { end: combination(graph, start, b, found), tangents, bent };
+}
+
+/**
+ * The derivative of `retreat` along one column, whose curved entries at each point are `tangents`. `pull` is that of the
+ * unknowns' weights. Backward: μ′ᵢ = bᵢλ′ + Σ aₗᵢ gₗ over later points l, gᵢ = Jᵢᵀμ′ᵢ + HᵢSᵢ, and λ′ ← λ′ + Σ gᵢ.
+ */
+export function retreatColumn(
+  graph: Graph,
+  flow: Flow,
+  at: StepMatrices,
+  tangents: readonly Node[],
+  pull: readonly Node[],
+): Node[] {
+  const { a, b } = flow.tableau;
+  const zeros = times(flow.increments.length - 1, () => graph.zero);
+  const pulled = b.map(() => zeros);
+  for (let i = b.length - 1; i >= 0; i--) {
+    const weights = combination(graph, zeros, [b[i], ...a.map((row) => row[i] ?? 0)], [pull, ...pulled]);
+    const tangent = pull.map((_, j) =>
+      at.curved.includes(j) ? tangents[i * at.curved.length + at.curved.indexOf(j)] : graph.zero,
+    );
+    const ofStates = transposed(rowsOf(at.jacobians[i], 0, zeros.length));
+    const curvature = symmetric(at.hessians[i]).map((term) => ({ ...term, column: term.column + zeros.length }));
+    pulled[i] = multiply(graph, [...ofStates, ...curvature], [...weights, ...tangent], pull.length);
+  }
+  return pull.map((entry, j) => graph.sum([entry, ...pulled.map((terms) => terms[j])]));
 }
 
 /** The derivative by unknown `column` before the first step: of the integrated states and the quadratures, and of the rest. */

@@ -1,10 +1,9 @@
 /** Turns a list of stores into WebAssembly functions. */
 
 import type { Graph, Node } from "../graph/graph.ts";
-import { OWN_POINTERS } from "./loops.ts";
-import { POINTER_COUNT, SCRATCH, STATIC } from "./memory.ts";
-import { operationCode, sineAndCosine } from "./operation-code.ts";
-import { type Code, control, f64, f64x2, I32, i32, local, V128, v128 } from "./wasm/instructions.ts";
+import { FunctionWriter } from "./function-writer.ts";
+import { type Allocator, POINTER_COUNT } from "./memory.ts";
+import { type Code, control, I32 } from "./wasm/instructions.ts";
 import type { Locals } from "./wasm/module.ts";
 import type { Kernel, Place, Workshop } from "./workshop.ts";
 
@@ -21,57 +20,55 @@ type Step = { place: Place | undefined; node: Node };
 /** V8's optimizer takes more than linear time in a function's length, so long blocks are cut into pieces. */
 const STEPS_IN_A_FUNCTION = 1200;
 
+/** An input or a constant stays in a register for this many steps. Past that, a second load costs less than the spills. */
+const SOON = 40;
+
 export const KERNEL_SIGNATURE = { parameters: new Array<typeof I32>(POINTER_COUNT).fill(I32) };
 
-export const keyOf = ({ pointer, offset }: Place): number => offset + pointer + 1;
-const NO_ADDRESS = i32.const(0);
-const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? NO_ADDRESS : OWN_POINTERS[pointer]);
+export const callTo =
+  (index: number): Kernel =>
+  (pointers) =>
+    control.call(index, ...pointers);
 
-export function emitStores(workshop: Workshop, stores: Store[], own: Map<Node, Place>, lanes: 1 | 2): Kernel {
+export const keyOf = ({ pointer, offset }: Place): number => offset + pointer + 1;
+
+/** How a block is cut: into pieces of at most `steps`, which pass values through places that `spills` gives out. */
+export interface Cutting {
+  steps: number;
+  spills: Allocator;
+}
+
+/** The pieces, which must run in this order. */
+export function emitStores(
+  workshop: Workshop,
+  stores: Store[],
+  own: Map<Node, Place>,
+  lanes: 1 | 2,
+  cutting: Cutting = { steps: STEPS_IN_A_FUNCTION, spills: workshop.scratch },
+): Kernel[] {
   const places: Places = (input) => own.get(input) ?? workshop.data.get(input);
   const steps = schedule(workshop.graph, stores, places);
-  const pieceCount = Math.ceil(steps.length / STEPS_IN_A_FUNCTION);
+  const pieceCount = Math.ceil(steps.length / cutting.steps);
   const length = Math.ceil(steps.length / pieceCount);
-  const spills = pieceCount > 1 ? spillsOf(workshop, steps, length) : new Map<Node, Place>();
-  const load = (place: Place): Code =>
-    (lanes === 2 || place.isPair ? v128.load : v128.loadSplat)(addressOf(place), place.offset);
-  const store = (place: Place, value: Code): Code =>
-    lanes === 2 || place.isPair
-      ? v128.store(addressOf(place), place.offset, value)
-      : f64.store(addressOf(place), place.offset, f64x2.extractLane(value, 0));
-
+  const spills = pieceCount > 1 ? spillsOf(cutting.spills, steps, length) : new Map<Node, Place>();
+  const uses = new Int32Array(workshop.graph.size);
+  for (const { node, place } of steps) {
+    if (place) uses[node.id]++;
+    else for (const { id } of node.args) uses[id]++;
+  }
   // An input is in its own place until it is spilled.
   const spilled = new Map<Node, Place>();
+  const placeOf = (node: Node): Place => spilled.get(node) ?? found(places, node);
   const writePiece = (piece: Step[], locals: Locals): Code => {
-    const registers = new Map<Node, Code>();
-    const angles = new Map<Node, { sin: Code; cos: Code }>();
-    const code: Code[] = [];
-    const keep = (value: Code): Code => {
-      const index = locals.add(V128);
-      code.push(local.set(index, value));
-      return local.get(index);
-    };
-    // A second load costs no more than the spill that holding the first would cause.
-    const codeOf = (node: Node): Code =>
-      registers.get(node) ??
-      (node.op === "constant" ? workshop.module.constant(node.value) : load(spilled.get(node) ?? found(places, node)));
-    const compute = (node: Node): Code => {
-      if (node.op === "input") return keep(load(found(places, node)));
-      if (node.op !== "sin" && node.op !== "cos") return keep(operationCode(workshop, node, node.args.map(codeOf)));
-      let both = angles.get(node.args[0]);
-      if (!both) {
-        both = { cos: keep(sineAndCosine(workshop, codeOf(node.args[0]))), sin: keep([]) };
-        angles.set(node.args[0], both);
-      }
-      return both[node.op];
-    };
-    piece.forEach(({ node, place }) => {
-      if (!place) registers.set(node, compute(node));
-      const target = place ?? spills.get(node);
-      if (target) code.push(store(target, codeOf(node)));
-      if (target && !place) spilled.set(node, target);
+    const writer = new FunctionWriter(workshop, locals, lanes, placeOf);
+    const again = usedAgainSoon(piece);
+    piece.forEach(({ node, place }, at) => {
+      if (place) writer.store(place, node);
+      else writer.compute(node, uses[node.id] === 1, again[at]);
+      const spill = place ? undefined : spills.get(node);
+      if (spill) spilled.set(node, writer.spill(spill, node));
     });
-    return code;
+    return writer.code;
   };
 
   const pieces: number[] = [];
@@ -79,7 +76,23 @@ export function emitStores(workshop: Workshop, stores: Store[], own: Map<Node, P
     const piece = steps.slice(first, first + length);
     pieces.push(workshop.module.define(KERNEL_SIGNATURE, (locals) => writePiece(piece, locals)));
   }
-  return (pointers) => pieces.map((piece) => control.call(piece, ...pointers));
+  return pieces.map(callTo);
+}
+
+/** For each step that computes, a bit for each argument that is loaded, and will soon be needed again. */
+function usedAgainSoon(piece: readonly Step[]): Uint8Array {
+  const bits = new Uint8Array(piece.length);
+  const nextUse = new Map<Node, number>();
+  for (let at = piece.length - 1; at >= 0; at--) {
+    if (piece[at].place) continue;
+    const { args } = piece[at].node;
+    for (let i = args.length - 1; i >= 0; i--) {
+      if (args[i].args.length) continue;
+      if ((nextUse.get(args[i]) ?? Infinity) - at <= SOON) bits[at] |= 1 << i;
+      nextUse.set(args[i], at);
+    }
+  }
+  return bits;
 }
 
 function found(places: Places, input: Node): Place {
@@ -130,8 +143,8 @@ function schedule(graph: Graph, stores: Store[], places: Places): Step[] {
   return ordered;
 }
 
-/** Scratch places for the values that a later piece needs. A place is used again once its value is dead. */
-function spillsOf(workshop: Workshop, steps: Step[], length: number): Map<Node, Place> {
+/** Places for the values that a later piece needs. A place is used again once its value is dead. */
+function spillsOf(room: Allocator, steps: Step[], length: number): Map<Node, Place> {
   const lastPiece = new Map<Node, number>();
   steps.forEach(({ node, place }, at) => {
     for (const used of place ? [node] : node.args) lastPiece.set(used, Math.floor(at / length));
@@ -144,7 +157,7 @@ function spillsOf(workshop: Workshop, steps: Step[], length: number): Map<Node, 
     if (at % length === 0) free.push(...(freedAfter[piece - 1] ?? []));
     const last = lastPiece.get(node) ?? 0;
     if (place || last <= piece) return;
-    const spill = free.pop() ?? { pointer: SCRATCH, offset: workshop.scratch.field(1).offset, isPair: true };
+    const spill = free.pop() ?? room.field(1);
     spills.set(node, spill);
     freedAfter[last] ??= [];
     freedAfter[last].push(spill);

@@ -10,6 +10,8 @@ export const OWN_POINTERS: readonly Code[] = times(POINTER_COUNT, local.get);
 
 export const shifted = (pointer: number, bytes: number): Code => i32.add(local.get(pointer), i32.const(bytes));
 
+export const moveOn = (pointer: number, bytes: number): Code => local.set(pointer, shifted(pointer, bytes));
+
 export const countDown = (counter: number, by = 1): Code => local.tee(counter, shifted(counter, -by));
 
 export function repeat(locals: Locals, count: number, body: Code): Code {
@@ -24,7 +26,7 @@ const LOOP_SIGNATURE = { parameters: times(POINTER_COUNT + 1, () => I32 as typeo
 
 /** Runs the kernels, one after another, on each of `count` pairs of stages. */
 export function exportPairLoop(module: ModuleBuilder, name: string, recordBytes: number, kernels: Kernel[]): void {
-  const body = [kernels.map((run) => run(OWN_POINTERS)), local.set(RECORD, shifted(RECORD, recordBytes))];
+  const body = [kernels.map((run) => run(OWN_POINTERS)), moveOn(RECORD, recordBytes)];
   module.define(LOOP_SIGNATURE, () => control.doWhile(body, countDown(COUNT)), name);
 }
 
@@ -53,7 +55,7 @@ export function exportBackwardLoop(module: ModuleBuilder, name: string, strides:
 export function exportForwardLoop(module: ModuleBuilder, name: string, strides: Strides, run: Kernel): void {
   const body = [
     run(OWN_POINTERS.with(SECOND, i32.add(local.get(RECORD), local.get(SECOND)))),
-    local.set(FIRST, shifted(FIRST, strides.factorBytes)),
+    moveOn(FIRST, strides.factorBytes),
     local.set(
       RECORD,
       control.select(inSecondLane(), shifted(RECORD, strides.recordBytes - DOUBLE), shifted(RECORD, DOUBLE)),

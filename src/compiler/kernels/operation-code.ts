@@ -4,7 +4,7 @@ import type { Node, Opaque } from "../graph/graph.ts";
 import { type VectorFunction, vectorFunction } from "./math/library.ts";
 import { DOUBLE, SCRATCH } from "./memory.ts";
 import { Shuffle } from "./shuffle.ts";
-import { type Code, control, f64x2, I32, i32, i32x4, local, v128 } from "./wasm/instructions.ts";
+import { type Code, control, f64, f64x2, I32, i32, i32x4, local, v128 } from "./wasm/instructions.ts";
 import { SLOT } from "./wasm/module.ts";
 import type { Place, Workshop } from "./workshop.ts";
 
@@ -34,6 +34,19 @@ const INSTRUCTIONS: Partial<Record<Node["op"], (...args: Code[]) => Code>> = {
   or: v128.or,
   not: v128.not,
 };
+
+/** The operations that also have an instruction on single numbers. */
+export const SINGLE_INSTRUCTIONS: typeof INSTRUCTIONS = {
+  add: f64.add,
+  sub: f64.sub,
+  mul: f64.mul,
+  div: f64.div,
+  neg: f64.neg,
+  abs: f64.abs,
+};
+
+/** Whether the operation's code has no effects, and runs the code of each argument once. */
+export const isPlain = ({ op }: Node): boolean => op in INSTRUCTIONS || op === "select";
 
 export function operationCode(workshop: Workshop, node: Node, args: Code[]): Code {
   const instruction = INSTRUCTIONS[node.op];

@@ -64,6 +64,23 @@ describe.each([
   });
 });
 
+// Many states with few couplings take the second backward pass, here in batches that are not full.
+test.each([
+  ["rk4", 2],
+  ["rk6", 1],
+])("a ring of 25 states agrees with plain steps, by %s in %i substeps", (integrator, substeps) => {
+  const name = (i) => `x${i % 25}`;
+  const rate = (now, i) => Math.sin(now[name(i + 1)]) * (i ? now[name(i)] : now.u);
+  const ring = {
+    states: Object.fromEntries(times(25, (i) => [name(i), {}])),
+    controls: { u: { hold: "linear" } },
+    duration: { guess: 1 },
+    dynamics: (now) => Object.fromEntries(times(25, (i) => [name(i), rate(now, i)])),
+    runningCost: ({ x3, x7, u }) => x3 * x7 * u,
+  };
+  expectStagesAgree({ ...ring, integrator, substeps }, 0, { rounds: 1 });
+});
+
 test.each([
   ["rk4", 4],
   ["rk6", 6],

@@ -55,6 +55,12 @@ export const f64 = {
   load: load(0x2b, 3),
   store: store(0x39, 3),
   le: binary(0x65),
+  abs: unary(0x99),
+  neg: unary(0x9a),
+  add: binary(0xa0),
+  sub: binary(0xa1),
+  mul: binary(0xa2),
+  div: binary(0xa3),
 };
 
 export const v128 = {

@@ -64,10 +64,14 @@ export class ModuleBuilder {
 
   /** A double, or a bigint's 64 bits, in both lanes. One load is cheaper than V8's `v128.const`. */
   constant(value: number | bigint): Code {
-    return this.once(Object.is(value, -0) ? "-0" : value, () => {
-      const lanes = typeof value === "bigint" ? BigUint64Array.of(value, value) : Float64Array.of(value, value);
-      return v128.load(i32.const(0), this.data(lanes));
-    });
+    return v128.load(i32.const(0), this.addressOf(value));
+  }
+
+  /** Where a constant is kept. */
+  addressOf(value: number | bigint): number {
+    return this.once(Object.is(value, -0) ? "-0" : value, () =>
+      this.data(typeof value === "bigint" ? BigUint64Array.of(value, value) : Float64Array.of(value, value)),
+    );
   }
 
   /** The index, address or code that `make` gave the first time for this key. */
