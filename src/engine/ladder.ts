@@ -5,13 +5,16 @@ import type { Status } from "../methods/steps/run.ts";
 import type { Ended, Tries, Trying } from "./tries.ts";
 
 const RANDOM_GUESSES = 3;
-/** The later tries share this many iterations, or this many times those of the first, unless one is promising. */
-const ALLOWANCE = { least: 200, times: 2 };
+/**
+ * The later tries share this many iterations, or this many times those of the first, unless one is promising.
+ * Setting one up costs about as much as `eachStart` iterations.
+ */
+const ALLOWANCE = { least: 100, times: 2, eachStart: 15 };
 /** A duration below this share of its guess has collapsed, and is also tried this many times longer. */
 const [COLLAPSED, STRETCH] = [0.05, 10];
 /** A try is promising once its |c|₁ is below this share of the first try's; after a stall, also below this sum. */
-const PROMISING = { share: 0.2, sum: 1e-3 };
-/** One above this many times its guess may have run away in restoration, so even an optimum gets a second opinion. */
+const PROMISING = { share: 0.1, sum: 1e-3 };
+/** Together above this many times their guesses, they may have run away in restoration, so even an optimum gets a second opinion. */
 const RUN_AWAY = 1.1;
 const LOCAL_VERDICTS: readonly Status[] = ["infeasible", "stalled"];
 
@@ -25,12 +28,14 @@ export interface Climbed {
 function rungsAfter(tries: Tries, { status, hasRestored, firstScales }: Ended): (() => Trying)[] {
   if (!LOCAL_VERDICTS.includes(status) && !(status === "optimal" && hasRestored)) return [];
   const { program, scaling } = tries.engine;
-  const shares = spansOf(program, scaling.map).flatMap(({ high }, i) =>
-    scaling.map.groups[i].isDuration ? high / firstScales[i] : [],
+  const durations = spansOf(program, scaling.map).flatMap(({ high }, group) =>
+    scaling.map.groups[group].isDuration ? { found: high, guessed: firstScales[group] } : [],
   );
-  const capped = Math.max(...shares) > RUN_AWAY ? [() => tries.withDurationsCapped()] : [];
+  const overrun = durations.reduce((sum, { found, guessed }) => sum + found - RUN_AWAY * guessed, 0);
+  const capped = overrun > 0 && status !== "infeasible" ? [() => tries.withDurationsCapped()] : [];
   if (status === "optimal") return capped;
-  const stretches = !shares.length ? [] : Math.min(...shares) < COLLAPSED ? [1, STRETCH] : [1];
+  const least = Math.min(...durations.map(({ found, guessed }) => found / guessed));
+  const stretches = least < COLLAPSED ? [1, STRETCH] : least < 1 / RUN_AWAY ? [1] : [];
   const held = stretches.map((stretch) => () => tries.withDurationsHeld(stretch));
   const random = Array.from({ length: RANDOM_GUESSES }, (_, i) => () => tries.fromRandomGuess(i + 1));
   return [...capped, ...held, random[0], () => tries.withSmallBarrier(), ...random.slice(1)];
@@ -54,16 +59,17 @@ export function* climb(tries: Tries): Trying<Climbed> {
   const first = yield* tries.fromGuess();
   const made = warm ? [warm, first] : [first];
 
-  const end = tries.iterations + Math.max(ALLOWANCE.least, ALLOWANCE.times * (tries.iterations - before));
+  let end = tries.iterations + Math.max(ALLOWANCE.least, ALLOWANCE.times * (tries.iterations - before));
   const unless = Math.max(PROMISING.share * first.end.violationSum, first.status === "infeasible" ? 0 : PROMISING.sum);
   const rungs = rungsAfter(tries, first);
   let best = first;
   for (const [i, rung] of rungs.entries()) {
     if (tries.isSpent || tries.iterations >= end) break;
-    // Each may use half of what is left, and the last all of it.
-    tries.givesUp = { at: i === rungs.length - 1 ? end : (tries.iterations + end) / 2, unless };
+    // Each may use twice its share of what is left, since most end sooner.
+    tries.givesUp = { at: tries.iterations + Math.min(1, 2 / (rungs.length - i)) * (end - tries.iterations), unless };
     const next = yield* rung();
     made.push(next);
+    end -= ALLOWANCE.eachStart;
     if (beats(next, best, tries.limits.tolerance)) best = next;
     if (best.status === "optimal" || best.status === "unbounded") break;
   }

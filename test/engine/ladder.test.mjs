@@ -60,9 +60,9 @@ describe("the tries", () => {
     const { log, solution } = await logged(impossible);
     const attempts = [...new Set(log.map(({ attempt }) => attempt))];
     expect(attempts[0]).toBe("from the guess");
-    expect(attempts).toEqual(expect.arrayContaining(["with the durations held at first", "from random guess 1"]));
+    expect(attempts).toEqual(expect.arrayContaining(["with a smaller barrier", "from random guess 1"]));
     expect(solution.status).toBe("infeasible");
-    expect(solution.message).toMatch(/duration ≤ 1.5.* Other tries did no better: .*random guess.*durations held/);
+    expect(solution.message).toMatch(/duration ≤ 1.5.* Other tries did no better: .*random guess.*smaller barrier/);
     expect(solution.iterations).toBe(log.at(-1).iteration);
     expect((await solved(impossible)).phases).toEqual(solution.phases);
   });

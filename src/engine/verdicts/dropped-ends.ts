@@ -1,5 +1,5 @@
 /** Decides whether the end conditions that a method dropped are missed only by what the integrator drifts. */
-import { endRowsOf, hasDroppedRows, repeatedEnds, sweepBack } from "../../methods/steps/repeated-ends.ts";
+import { endRowsOf, hasDroppedRows, LARGEST_MISS, repeatedEnds, sweepBack } from "../../methods/steps/repeated-ends.ts";
 import { FlownPhase, scalesOf } from "../../solution/replay/flown-phase.ts";
 import { Pilot } from "../../solution/replay/stage-flight.ts";
 import type { Snapshot } from "../../solution/snapshot.ts";
@@ -78,7 +78,7 @@ export function droppedEnds(
     return {
       isMet: miss <= unseen,
       isDrift: miss <= MARGIN * drift + unseen,
-      isInvariant: hold <= HOLD_BY_DRIFT * (drift + unseen),
+      isInvariant: hold <= HOLD_BY_DRIFT * (drift + unseen) && miss < LARGEST_MISS * size,
       clause,
     };
   });

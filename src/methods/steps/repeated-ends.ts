@@ -123,7 +123,7 @@ export function repeatedEnds(
 }
 
 /** Of its size. With a larger miss, the point is too far from any solution to tell an invariant by. */
-const LARGEST_MISS = 0.3;
+export const LARGEST_MISS = 0.3;
 /** A miss is out of reach if the unknowns would have to move by more than this share of their scales to remove it. */
 const OUT_OF_REACH = 0.02;
 

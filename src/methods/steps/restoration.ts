@@ -20,6 +20,9 @@ const NEARLY_STATIONARY = 1e-4;
 /** A descent crawls if so many steps leave this share of the violation. */
 const CRAWL = { steps: 50, share: 0.9 };
 
+/** The μ below which a violation that no longer falls is not going to. */
+const ROUGHLY_LEAST = 1e-2;
+
 const KEPT_FIELDS = ["point", "multipliers", "costates", "boundMultipliers"] as const;
 
 /** One descent of the violation, from one point. */
@@ -62,6 +65,8 @@ class Descent {
       if (this.now.violationSum <= target || this.now.violation <= run.limits.tolerance) return undefined;
       const isSolved = this.error <= 10 * merit.barrier || this.isStuck;
       const isLeast = isSolved && merit.barrier <= LAST_BARRIER && this.now.violationSum > 0.9 * this.weighed;
+      // A later try only looks for a way out, and leaves the exact least violation to the first.
+      if (isSolved && run.limits.givesUp && merit.barrier < ROUGHLY_LEAST && this.now.violationSum > 0.9 * this.weighed) return "stalled";
       const escaped = isLeast ? this.escape() : undefined;
       if (isLeast && !escaped) return this.error <= NEARLY_STATIONARY ? "infeasible" : "stalled";
       if (escaped) [this.now, merit.barrier] = [escaped, FLATTENING.leastBarrier];
