@@ -66,7 +66,8 @@ class Descent {
       const isSolved = this.error <= 10 * merit.barrier || this.isStuck;
       const isLeast = isSolved && merit.barrier <= LAST_BARRIER && this.now.violationSum > 0.9 * this.weighed;
       // A later try only looks for a way out, and leaves the exact least violation to the first.
-      if (isSolved && run.limits.givesUp && merit.barrier < ROUGHLY_LEAST && this.now.violationSum > 0.9 * this.weighed) return "stalled";
+      if (isSolved && run.limits.givesUp && merit.barrier < ROUGHLY_LEAST && this.now.violationSum > 0.9 * this.weighed)
+        return "stalled";
       const escaped = isLeast ? this.escape() : undefined;
       if (isLeast && !escaped) return this.error <= NEARLY_STATIONARY ? "infeasible" : "stalled";
       if (escaped) [this.now, merit.barrier] = [escaped, FLATTENING.leastBarrier];

@@ -55,6 +55,7 @@ class Budget {
     const { tolerance, maxIterations, timeLimitMs, onIteration } = this.limits;
     const solution = solver.solve({
       warmStart,
+      ...(warmStart && { starts: 1 }),
       tolerance,
       maxIterations: Math.min(maxIterations, this.mostIterations - this.iterations),
       timeLimitMs: Math.max(0, timeLimitMs - this.elapsedMs),

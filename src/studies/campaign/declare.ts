@@ -44,6 +44,7 @@ const SOLVE_OPTIONS = [
   "maxIterations",
   "timeLimitMs",
   "warmStart",
+  "starts",
 ];
 const RANDOM_RUNS = 100;
 /** Node's timers hold no more. */

@@ -31,7 +31,7 @@ export interface SolveCampaignSpec<M extends Model = Model> extends CommonSpec {
   model: M;
   options?: Pick<
     CompileOptions,
-    "stages" | "hessian" | "method" | "search" | "tolerance" | "maxIterations" | "timeLimitMs" | "warmStart"
+    "stages" | "hessian" | "method" | "search" | "tolerance" | "maxIterations" | "timeLimitMs" | "warmStart" | "starts"
   >;
   measure?(solution: Solution<M>): Measures;
 }
