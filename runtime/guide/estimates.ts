@@ -16,7 +16,7 @@ const DYNAMICS = CONTROL_LIMIT + 1;
 const END_PRICE: f64 = 1e3;
 
 function priceOf(priority: i32): f64 {
-  const share: f64 = priority === END_CONDITION ? 1 : priority === STATE_LIMIT ? 30 : priority === DYNAMICS ? 300 : 1e3;
+  const share: f64 = priority === END_CONDITION ? 1 : priority === STATE_LIMIT ? 30 : priority === DYNAMICS ? 300 : 1e5;
   return END_PRICE * share * max(f64(guide.stageCount), draft().objectiveWeight * flight().manoeuvreCost);
 }
 

@@ -14,10 +14,14 @@ import {
   WORKING_PLANS,
 } from "./layout";
 import { tellHost } from "./program";
+import { trueDefect } from "./simulation";
 import { draft, flight, planAt } from "./state";
 import { steer } from "./steering";
 import { guide } from "./tables";
 import { chainPhases, endOf, firstStageOf, hasEnded, plannedPhase, shareAt, stageAt } from "./timeline";
+
+/** In tolerances. The barrier alone keeps a relaxed kink a little loose. */
+const TRUE_WITHIN: f64 = 100;
 
 /** Returns to the first plan and its parameters. */
 export function reset(): void {
@@ -130,6 +134,7 @@ export function posePresent(holdsEnd: bool): bool {
   const wasPrepared = isPrepared();
   if (!wasPrepared) poseDraft(i32(flight().phase), flight().t, holdsEnd);
   flight().preparedFor = NaN;
+  draft().factorizations = 0;
   pinMeasured(guide.measured);
   return wasPrepared;
 }
@@ -144,13 +149,16 @@ export function adopt(status: i32, isFlyable: bool): i32 {
     planAt(state.good).needsCentering = 1;
     return LAST_GOOD;
   }
-  draft().status = status;
+  // A plan that wastes what a relaxed kink allows is good to steer by, but solves another problem.
+  const isTrue = !state.isRelaxed || trueDefect(draft()) <= TRUE_WITHIN * state.tolerance;
+  const verdict = isTrue ? status : UNFINISHED;
+  draft().status = verdict;
   keepIterate(draft());
   state.latest = state.draft;
   if (status === UNFINISHED && !isFlyable) return LAST_GOOD;
   state.good = state.draft;
   state.edition++;
-  return status;
+  return verdict;
 }
 
 /** Steers by the good plan, with feedback unless it starts from the measured state. Returns `status`. */

@@ -30,6 +30,28 @@ export function flySpareStage(index: i32): Lane {
   return changetype<Lane>(guide.spareRecord + shape.trialResiduals);
 }
 
+function flyStage(plan: Plan, index: i32): Lane {
+  const stage = guide.stages[index];
+  const start = spareStage(plan, index, 1);
+  for (let j = 0; j < stage.shape.kind.unknowns; j++) start.setBoth(j, stage.point[j]);
+  return flySpareStage(index);
+}
+
+/** The largest scaled defect of the point in the records. The spare record relaxes no kink, so it is the true one. */
+export function trueDefect(plan: Plan): f64 {
+  let largest: f64 = 0;
+  for (let index = firstStage(); index + 1 < guide.stageCount; index++) {
+    const shape = guide.stages[index].shape;
+    const reached = flyStage(plan, index);
+    for (let j = 0; j < shape.kind.next; j++)
+      largest = max(
+        largest,
+        abs(reached[j] - guide.stages[index + 1].point[j]) / plan.scales[shape.nextColumns[j].group],
+      );
+  }
+  return largest;
+}
+
 /**
  * Replaces the point in the records by the flight from its first state, under its controls and, with `withFeedback`,
  * the gains that are there. Everything stays `margin` inside its bounds, so only those on the states leave a defect.
@@ -49,9 +71,7 @@ export function simulate(plan: Plan, margin: f64, withFeedback: bool): void {
     pushStageInside(stage, margin);
     if (index + 1 === guide.stageCount) break;
 
-    const start = spareStage(plan, index, 1);
-    for (let j = 0; j < kind.unknowns; j++) start.setBoth(j, point[j]);
-    const reached = flySpareStage(index);
+    const reached = flyStage(plan, index);
     const next = guide.stages[index + 1].point;
     for (let j = 0; j < kind.next; j++) {
       errors[j] = Number.isFinite(reached[j]) ? reached[j] - next[j] : 0;

@@ -84,6 +84,8 @@ export class Flight {
   tolerance: f64;
   maxIterations: f64;
   deadlineMs: f64;
+  /** Whether kinks in the dynamics are relaxed in the records. */
+  isRelaxed: f64;
   /** The least size of the objective by which constraints are priced. */
   manoeuvreCost: f64;
   /** The time of the last update, its phase, and when that began. */

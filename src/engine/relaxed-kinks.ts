@@ -35,7 +35,7 @@ const [TIGHTENING, LEAST_TOLERANCE] = [1e-2, 1e-12];
 const relaxedColumns = ({ columns }: StageKind): number[] =>
   columns.flatMap(({ relaxedBy }, j) => (relaxedBy ? j : []));
 
-/** `solve` runs one round. A guide's updates check nothing, so its first plan may not be relaxed either. */
+/** `solve` runs one round. A guide's updates cannot take a relaxation back, so its first plan tries without one. */
 export function* relaxedRounds(engine: Engine, whole: Round, mayRelax: boolean, solve: (round: Round) => Steps): Steps {
   const { staging } = engine;
   if (staging.form.kinds.every(({ functions }) => functions.stageData.length <= STAGE_RELAXATION))

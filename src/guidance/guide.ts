@@ -8,7 +8,7 @@ import type { Limits } from "../methods/steps/run.ts";
 import type { CheckedPhase } from "../model/checked.ts";
 import { ModelError } from "../model/error.ts";
 import { checkFinite } from "../model/fields.ts";
-import { Trajectory } from "../solution/solution.ts";
+import { Solved, Trajectory } from "../solution/solution.ts";
 import type { Solution } from "../solution/types.ts";
 import { Core, FLIGHT, PLAN } from "./core/core.ts";
 import { STATUSES, solutionOf, writeFirstPlan } from "./core/plans.ts";
@@ -23,6 +23,15 @@ import { type Controls, type PlanKeeper, Update } from "./update.ts";
 const UPDATE_TOLERANCE = 1e-6;
 /** The real-time iteration takes more than one step only where bounds or the search cut a step short. */
 const MOST_ITERATIONS = { converged: 100, realTime: 4 };
+
+/** Kinks in the dynamics are relaxed only if there is no plan without that, since an update cannot take a relaxation back. */
+function firstPlan(planner: Engine, given: GuidanceOptions): ReturnType<typeof attempt> {
+  const options = { ...given, maxIterations: undefined, timeLimitMs: Infinity };
+  const exact = attempt(planner, options, false);
+  const hasKinks = planner.staging.form.kinds.some(({ columns }) => columns.some(({ relaxedBy }) => relaxedBy));
+  const relaxed = hasKinks && exact[0].status !== "optimal" ? attempt(planner, options) : exact;
+  return relaxed[0].status === "optimal" ? relaxed : exact;
+}
 
 export class CoreGuide implements Guide, PlanKeeper {
   readonly nominal: Solution;
@@ -50,11 +59,7 @@ export class CoreGuide implements Guide, PlanKeeper {
     const { method = "augmented-lagrangian", horizon, realTime = false, onIteration } = options;
     const { tolerance = UPDATE_TOLERANCE, deadlineMs = Infinity } = options;
     const { maxIterations = realTime ? MOST_ITERATIONS.realTime : MOST_ITERATIONS.converged } = options;
-    const [outcome, snapshot] = attempt(
-      planner,
-      { ...options, maxIterations: undefined, timeLimitMs: Infinity },
-      false,
-    );
+    const [outcome, snapshot] = firstPlan(planner, options);
     this.nominal = new Trajectory(outcome, snapshot);
     this.phases = form.phases.map(({ phase }) => phase as CheckedPhase);
     this.parameters = new ParameterReader(form);
@@ -157,6 +162,7 @@ export class CoreGuide implements Guide, PlanKeeper {
     plan.numbers ??= this.history.numbersOf(plan).slice();
     plan.solution = solutionOf(plan.numbers, this.core.layout.plan, this.reader, {
       limit,
+      relaxation: Solved.snapshotOf(this.nominal as Trajectory).relaxation,
       stats: { ...counts, solveMs },
     });
     return plan.solution;

@@ -75,6 +75,8 @@ const CLOSED_FORM = {
   "linear-tangent": [linearTangentTime(100, 5, 45), 1e-6],
   "minimum-time": [BILINEAR_TANGENT.time, 5e-4],
   "moon-lander": [Math.sqrt(68), 1e-4],
+  // Along its line it is a point mass, whose Riccati equation gives √3 for the square of the gap.
+  rover: [Math.sqrt(3) / 2, 1e-3],
   "stop-line": [stopLineCost(20, 6, 40, 0.5), 1e-6],
   zermelo: [Math.tan(240 * degree) - Math.tan(105 * degree), 1e-6],
 };

@@ -28,6 +28,7 @@ export function writeFirstPlan(core: Core, snapshot: Snapshot, isOptimal: boolea
   const spans = spansOf(snapshot);
   engine.impose(snapshot);
   writeSnapshot(engine, snapshot, snapshot);
+  core.flight[FLIGHT.isRelaxed] = Number(snapshot.relaxation !== undefined);
   plan[PLAN.status] = isOptimal ? CONVERGED : UNFINISHED;
   plan[PLAN.needsCentering] = Number(!isOptimal);
   plan[PLAN.objectiveWeight] = snapshot.objectiveWeight;
@@ -52,7 +53,7 @@ export function scalesIn(plan: Float64Array, { lists, firstRows, stages }: PlanL
   };
 }
 
-export function conditionsIn(plan: Float64Array, { lists, stages }: PlanLayout, { staging }: Engine): Conditions {
+function conditionsIn(plan: Float64Array, { lists, stages }: PlanLayout, { staging }: Engine): Conditions {
   const firstStage = plan[PLAN.firstStage];
   const phase = staging.phaseOf(firstStage);
   const node = firstStage - staging.starts[phase];
@@ -76,11 +77,11 @@ export function solutionOf(
   plan: Float64Array,
   layout: PlanLayout,
   engine: Engine,
-  { limit, stats }: { limit: Status; stats: Partial<Stats> },
+  { limit, stats, relaxation }: { limit: Status; stats: Partial<Stats> } & Pick<Conditions, "relaxation">,
 ): Solution {
   const { program, scaling } = engine;
   const { records } = program;
-  const conditions = conditionsIn(plan, layout, engine);
+  const conditions = { ...conditionsIn(plan, layout, engine), relaxation };
   engine.impose(conditions);
   scaling.use(scalesIn(plan, layout));
   for (const [stage, { keptIterate }] of layout.stages.entries()) {

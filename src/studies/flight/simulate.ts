@@ -1,6 +1,6 @@
 /** From a checked flight to its result. */
 import type { GuidanceOptions } from "../../guidance/types.ts";
-import { counted, shortNumber } from "../../solution/wording.ts";
+import { counted, listed, shortNumber } from "../../solution/wording.ts";
 import type { Solver } from "../../solver/compiled-solver.ts";
 import { compile } from "../../solver/solver.ts";
 import { ClosedLoop, type Ending } from "./closed-loop.ts";
@@ -18,11 +18,21 @@ function guidanceOptionsOf({ spec }: CheckedFlight): GuidanceOptions {
   return options;
 }
 
-function messageOf(ending: Ending, { vehicle, updates }: ClosedLoop): string {
+const MOST_MISSES_NAMED = 6;
+
+/** How near the flight came to each target, in that one's units; for a vector, by its length. */
+function missSentence(miss: FlightResult["miss"]): string {
+  const sizes = Object.entries(miss).map(([name, value]) => [name, Math.hypot(...[value].flat())] as const);
+  const missed = sizes.flatMap(([name, size]) => (size === 0 ? [] : `${name} by ${shortNumber(size, 3)}`));
+  const named = missed.length > MOST_MISSES_NAMED ? [...missed.slice(0, MOST_MISSES_NAMED), "others"] : missed;
+  return named.length ? ` It missed ${listed(named)}.` : "";
+}
+
+function messageOf(ending: Ending, { vehicle, updates }: ClosedLoop, miss: FlightResult["miss"]): string {
   const when = `t = ${shortNumber(vehicle.t, 6)}`;
   const where = `In ${vehicle.phase.label}, the truth`;
   return {
-    completed: `The flight ended at ${when}, after ${counted(updates.length, "update")}.`,
+    completed: `The flight ended at ${when}, after ${counted(updates.length, "update")}.${missSentence(miss)}`,
     overran: `The flight was stopped at ${when}, before its plan ended. Give it a longer duration.`,
     "not-finite": `${where} is not finite after ${when}.`,
     "step-limit": `${where} is too stiff or too rough to integrate after ${when}.${vehicle.phase.integrator === "radau" ? "" : ' If it is stiff, give it integrator: "radau".'}`,
@@ -41,6 +51,7 @@ export function simulate(flight: CheckedFlight, solver: Solver, listener?: Liste
   const phases = loop.log.phases();
 
   const ends = phases.length === flight.path.length ? loop.judgeEnds() : undefined;
+  const miss = ends ? judge.miss(loop.last, ends.links) : {};
 
   const statuses = { converged: 0, "nearest-miss": 0, unfinished: 0, "last-good": 0 };
   for (const { status } of updates) statuses[status]++;
@@ -48,12 +59,12 @@ export function simulate(flight: CheckedFlight, solver: Solver, listener?: Liste
   const [medianMs, p99Ms, worstMs] = [0.5, 0.99, 1].map((share) => quantile(times, share));
   return {
     status: ending === "completed" || ending === "overran" ? ending : "diverged",
-    message: messageOf(ending, loop),
+    message: messageOf(ending, loop, miss),
     warnings: nominal.status === "optimal" ? [] : [`The first plan is not optimal. ${nominal.message}`],
     seed,
     duration: vehicle.t - flight.model.start,
     cost: vehicle.runningCost + judge.pointCosts + (ends?.cost ?? 0),
-    miss: ends ? judge.miss(loop.last, ends.links) : {},
+    miss,
     violations: judge.violations,
     phases,
     nominal: { cost: nominal.objective, phases: [...loop.nominal.phases] },
