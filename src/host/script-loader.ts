@@ -65,7 +65,8 @@ function run(filename: string, firstEntry: string): Package {
   const isCaching = !process.env.NODE_DISABLE_COMPILE_CACHE && crc32 !== undefined;
   const source = readFileSync(filename);
   const cachedData = isCaching ? bytecodeAt(cachePath, source) : undefined;
-  const script = new Script(source.toString(), { filename, cachedData });
+  // The script is ASCII, and this decoding is the quickest.
+  const script = new Script(source.toString("latin1"), { filename, cachedData });
   const made: Package = script.runInThisContext()(createRequire(filename), pathToFileURL(filename).href, nativeImport);
   if (isCaching && (!cachedData || script.cachedDataRejected)) recordAtExit(script, source, cachePath, made);
   return made;

@@ -6,6 +6,7 @@ import type { Plan } from "./halving/plan.ts";
 import { Start } from "./halving/start.ts";
 import { type Assignment, Processor } from "./processor.ts";
 import { Records } from "./records.ts";
+import { totalsOf } from "./totals-of.ts";
 import type { Crew } from "./worker-threads.ts";
 
 /** What a command's time counts as. */
@@ -199,15 +200,6 @@ export class StagedProgram {
   private measured(command: number, evaluates = false): Totals {
     this.run(command, evaluates);
     this.processor.runtime.addTotals();
-    return toTotals(this.totals);
+    return totalsOf(this.totals);
   }
-}
-
-/** Every result is a copy of this, and so has the same fast shape. */
-const BLANK = Object.fromEntries(TOTALS.map((name) => [name, Number.NaN])) as Totals;
-
-function toTotals(numbers: Float64Array): Totals {
-  const totals = { ...BLANK };
-  for (let i = 0; i < TOTALS.length; i++) totals[TOTALS[i]] = numbers[i];
-  return totals;
 }

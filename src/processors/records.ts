@@ -1,6 +1,6 @@
 /** Reads and writes the stages' records from the caller's thread, between commands. */
 
-import { DOUBLE, type Field, indexOf } from "../compiler/kernels/memory.ts";
+import { DOUBLE, type Field, indexOf, type StoredMatrix } from "../compiler/kernels/memory.ts";
 import type { KindLayout, RecordFields } from "../compiler/kernels/record.ts";
 import { type Plan, recordOf } from "./halving/plan.ts";
 import { SparseBlock } from "./sparse-block.ts";
@@ -8,15 +8,26 @@ import { SparseBlock } from "./sparse-block.ts";
 export type FieldName = keyof RecordFields;
 export type MatrixName = "jacobian" | "costGradient" | "hessian";
 
-/** Apart from its caller, so that V8 optimizes it early and quickly. A negative index stands for a constant. */
-function raise(largest: Float64Array, heap: Float64Array, record: number, indices: Int32Array): void {
-  for (let i = 0; i < indices.length; i++) {
-    const size = indices[i] < 0 ? 0 : Math.abs(heap[record + indices[i]]);
+/** Apart from its caller, so that V8 optimizes it early and quickly. */
+function raise(largest: number[], heap: Float64Array, first: number): void {
+  for (let i = 0; i < largest.length; i++) {
+    const size = Math.abs(heap[first + 2 * i]);
     if (size > largest[i]) largest[i] = size;
   }
 }
 
-function widen(lows: Float64Array, highs: Float64Array, heap: Float64Array, first: number): void {
+function raiseStored(largest: number[], heap: Float64Array, record: number, entries: StoredMatrix): void {
+  for (let i = 0; i < entries.length; i++) {
+    const { offset } = entries[i];
+    const size = offset < 0 ? 0 : Math.abs(heap[record + offset / DOUBLE]);
+    if (size > largest[i]) largest[i] = size;
+  }
+}
+
+/** Plain arrays, since a typed one takes longer to allocate than these take to fill. */
+const filled = (size: number, value: number): number[] => new Array<number>(size).fill(value);
+
+function widen(lows: number[], highs: number[], heap: Float64Array, first: number): void {
   for (let i = 0; i < lows.length; i++) {
     const value = heap[first + 2 * i];
     if (value < lows[i]) lows[i] = value;
@@ -32,6 +43,8 @@ export class Records {
   readonly kindOf: Uint16Array;
   private readonly lanes: Uint32Array;
   private readonly offsetCache = new Map<FieldName, Uint32Array>();
+  private readonly startCache = new Map<FieldName, number[]>();
+  private rowEntries?: StoredMatrix[];
   private readonly matrices: Record<MatrixName, SparseBlock[]> = { jacobian: [], costGradient: [], hessian: [] };
 
   constructor(
@@ -110,28 +123,36 @@ export class Records {
     this.heap[this.lanes[stage] + indexOf(this.kind(stage).fields[name]) + 2 * index] = value;
   }
 
-  /** For each kind, the largest magnitude of each entry of a field or a matrix, over the stages from `from` on. */
-  largest(name: FieldName | MatrixName, from: number): Float64Array[] {
+  /** For each kind, the largest magnitude of each entry of a field, over the stages from `from` on. */
+  largest(name: FieldName, from: number): number[][] {
     const { heap, lanes, kindOf } = this;
-    const entries = this.kinds.map((kind) => {
-      if (name === "jacobian" || name === "costGradient" || name === "hessian") return kind[name];
-      const { offset, size, stride } = kind.fields[name];
-      return Array.from({ length: size }, (_, i) => ({ offset: offset + i * stride, value: 0 }));
-    });
-    const indices = entries.map((own) => Int32Array.from(own, ({ offset }) => (offset < 0 ? -1 : offset / DOUBLE)));
-    const found = entries.map((own) => Float64Array.from(own, ({ value }) => Math.abs(value)));
+    const starts = this.startsOf(name);
+    const found = this.kinds.map(({ fields }) => filled(fields[name].size, 0));
     for (let stage = from; stage < lanes.length; stage++)
-      raise(found[kindOf[stage]], heap, lanes[stage], indices[kindOf[stage]]);
+      raise(found[kindOf[stage]], heap, lanes[stage] + starts[kindOf[stage]]);
     return found;
   }
 
+  /** For each kind, the entries of the rows' Jacobian, each with its largest magnitude over the stages from `from` on. */
+  largestSlopes(from: number): { row: number; column: number; size: number }[][] {
+    const { heap, lanes, kindOf } = this;
+    this.rowEntries ??= this.kinds.map(({ jacobian, sizes }) => jacobian.filter(({ row }) => row >= sizes.next));
+    const { rowEntries } = this;
+    const sizes = rowEntries.map((entries) => entries.map(({ value }) => Math.abs(value)));
+    for (let stage = from; stage < lanes.length; stage++)
+      raiseStored(sizes[kindOf[stage]], heap, lanes[stage], rowEntries[kindOf[stage]]);
+    return rowEntries.map((entries, kind) =>
+      entries.map(({ row, column }, i) => ({ row, column, size: sizes[kind][i] })),
+    );
+  }
+
   /** For each kind, the least and the greatest value of each entry of a field, over the stages from `from` on. */
-  spans(name: FieldName, from: number): { lows: Float64Array; highs: Float64Array }[] {
+  spans(name: FieldName, from: number): { lows: number[]; highs: number[] }[] {
     const { heap, lanes, kindOf } = this;
     const starts = this.startsOf(name);
     const found = this.kinds.map(({ fields }) => ({
-      lows: new Float64Array(fields[name].size).fill(Infinity),
-      highs: new Float64Array(fields[name].size).fill(-Infinity),
+      lows: filled(fields[name].size, Infinity),
+      highs: filled(fields[name].size, -Infinity),
     }));
     for (let stage = from; stage < lanes.length; stage++)
       widen(found[kindOf[stage]].lows, found[kindOf[stage]].highs, heap, lanes[stage] + starts[kindOf[stage]]);
@@ -169,6 +190,11 @@ export class Records {
   }
 
   private startsOf(name: FieldName): number[] {
-    return this.kinds.map(({ fields }) => indexOf(fields[name]));
+    let starts = this.startCache.get(name);
+    if (!starts) {
+      starts = this.kinds.map(({ fields }) => indexOf(fields[name]));
+      this.startCache.set(name, starts);
+    }
+    return starts;
   }
 }

@@ -78,7 +78,7 @@ export function violationOf(engine: Engine): number {
   const { records, start } = engine.program;
   const residuals = records.largest("residuals", start.stage);
   let largest = Math.max(
-    ...records.kinds.map(({ sizes }, kind) => Math.max(0, ...residuals[kind].subarray(0, sizes.next))),
+    ...records.kinds.map(({ sizes }, kind) => Math.max(0, ...residuals[kind].slice(0, sizes.next))),
   );
   records.kinds.forEach(({ sizes }, kind) => {
     // A slack is within its limits, so a row misses them by no more than its residual.

@@ -66,12 +66,11 @@ export function termsOf({ records, start }: StagedProgram, map: ScaleMap, spans:
 export function rowDemands({ records, start }: StagedProgram, map: ScaleMap): number[] {
   const demands = map.groups.map(() => 0);
   const residuals = records.largest("residuals", start.stage);
-  records.largest("jacobian", start.stage).forEach((entries, kind) => {
-    const { unknowns, next } = map.kinds[kind];
-    records.kinds[kind].jacobian.forEach(({ row, column }, i) => {
-      const [group, demand] = [unknowns[column], residuals[kind][row] / entries[i]];
-      if (row >= next.length && demand > 0 && demand < Infinity) demands[group] = Math.max(demands[group], demand);
-    });
+  records.largestSlopes(start.stage).forEach((slopes, kind) => {
+    for (const { row, column, size } of slopes) {
+      const [group, demand] = [map.kinds[kind].unknowns[column], residuals[kind][row] / size];
+      if (demand > 0 && demand < Infinity) demands[group] = Math.max(demands[group], demand);
+    }
   });
   return demands;
 }

@@ -79,9 +79,9 @@ export class Scaling {
   rowScales(groups: readonly number[], tolerance?: number): number[][] {
     const { records, map } = this;
     const from = this.program.start.stage;
-    const [entries, residuals] = [records.largest("jacobian", from), records.largest("residuals", from)];
+    const [slopes, residuals] = [records.largestSlopes(from), records.largest("residuals", from)];
     const spans = records.spans("point", from);
-    return records.kinds.map(({ sizes: { next, unknowns }, jacobian, bounds, slackOf }, kind) => {
+    return records.kinds.map(({ sizes: { next, unknowns }, bounds, slackOf }, kind) => {
       const { lows, highs } = spans[kind];
       const rounding = (j: number): number => roundingShare(tolerance) * Math.max(0, -lows[j], highs[j]);
       // Limits are the same in every stage of a kind, except where they are switched off in the first.
@@ -96,10 +96,10 @@ export class Scaling {
           .map((limit) => Math.max(0, lows[j] - limit, limit - highs[j]));
         return Math.max(least, rounding(j), distances.length ? Math.min(...distances) : 0);
       });
-      jacobian.forEach(({ row, column }, i) => {
-        const size = Math.max(groups[map.kinds[kind].unknowns[column]], rounding(column));
-        if (row >= next) scales[row - next] = Math.max(scales[row - next], entries[kind][i] * size);
-      });
+      for (const { row, column, size } of slopes[kind]) {
+        const reach = Math.max(groups[map.kinds[kind].unknowns[column]], rounding(column));
+        scales[row - next] = Math.max(scales[row - next], size * reach);
+      }
       return scales.map((scale, row) => groups[map.kinds[kind].rowGroups[row]] ?? (scale || 1));
     });
   }
