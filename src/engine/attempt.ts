@@ -31,9 +31,10 @@ function* roundSteps(engine: Engine, { conditions, options, spent }: Round, bega
   const { status, end } = best;
   const { iterations } = tries;
   tries.restore(best);
+  // No literal here begins with a spread: V8 would give each such object a new shape.
   const ending = {
-    ...best,
     instabilities: () => instabilityWarnings(best.snapshot),
+    ...best,
     iterations,
     objective: end.objective,
     violation: end.violation,
@@ -44,7 +45,7 @@ function* roundSteps(engine: Engine, { conditions, options, spent }: Round, bega
     warnings: [...skipWarnings(engine, conditions), ...best.warnings],
     violation: Number.isNaN(end.violationSum) ? Number.NaN : violationOf(engine),
   };
-  const stats = { ...engine.program.counts(), solveMs: performance.now() - began };
+  const stats = Object.assign(engine.program.counts(), { solveMs: performance.now() - began });
   return [{ status, objective: end.objective, iterations, stats, ...report }, best.snapshot];
 }
 

@@ -201,7 +201,7 @@ export class Tries {
 
   private ended(attempt: string, firstScales: readonly number[], result: JobResult): Ended {
     const snapshot = snapshotOf(this.engine, this.conditions, result.barrier || FIRST_BARRIER);
-    this.inRecords = { ...result, attempt, snapshot, firstScales, warnings: [] };
+    this.inRecords = { attempt, snapshot, firstScales, warnings: [], ...result };
     return this.inRecords;
   }
 }
