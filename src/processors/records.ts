@@ -43,7 +43,8 @@ export class Records {
   readonly kindOf: Uint16Array;
   private readonly lanes: Uint32Array;
   private readonly offsetCache = new Map<FieldName, Uint32Array>();
-  private readonly startCache = new Map<FieldName, number[]>();
+  /** By field and kind: where the field begins in a record. */
+  private readonly starts = {} as Record<FieldName, number[]>;
   private rowEntries?: StoredMatrix[];
   private readonly matrices: Record<MatrixName, SparseBlock[]> = { jacobian: [], costGradient: [], hessian: [] };
 
@@ -52,6 +53,8 @@ export class Records {
     private readonly heap: Float64Array,
   ) {
     this.kinds = plan.layout.kinds;
+    for (const name of Object.keys(this.kinds[0].fields) as FieldName[])
+      this.starts[name] = this.kinds.map(({ fields }) => indexOf(fields[name]));
     this.stageCount = plan.stageCount;
     this.kindOf = new Uint16Array(plan.stageCount);
     this.lanes = new Uint32Array(plan.stageCount);
@@ -72,8 +75,9 @@ export class Records {
     let offsets = this.offsetCache.get(name);
     if (!offsets) {
       offsets = new Uint32Array(this.stageCount + 1);
+      const sizes = this.kinds.map(({ fields }) => fields[name].size);
       for (let stage = 0; stage < this.stageCount; stage++)
-        offsets[stage + 1] = offsets[stage] + this.kind(stage).fields[name].size;
+        offsets[stage + 1] = offsets[stage] + sizes[this.kindOf[stage]];
       this.offsetCache.set(name, offsets);
     }
     return offsets;
@@ -85,7 +89,7 @@ export class Records {
 
   read(name: FieldName, target: Float64Array = this.vector(name)): Float64Array {
     const { heap, lanes, kindOf } = this;
-    const [offsets, starts] = [this.offsets(name), this.startsOf(name)];
+    const [offsets, starts] = [this.offsets(name), this.starts[name]];
     for (let stage = 0, i = 0; stage < lanes.length; stage++) {
       for (let at = lanes[stage] + starts[kindOf[stage]], end = offsets[stage + 1]; i < end; i++, at += 2)
         target[i] = heap[at];
@@ -96,7 +100,7 @@ export class Records {
   /** A number goes into every entry. */
   write(name: FieldName, source: Float64Array | number): void {
     const { heap, lanes, kindOf } = this;
-    const [offsets, starts] = [this.offsets(name), this.startsOf(name)];
+    const [offsets, starts] = [this.offsets(name), this.starts[name]];
     for (let stage = 0, i = 0; stage < lanes.length; stage++) {
       const end = offsets[stage + 1];
       let at = lanes[stage] + starts[kindOf[stage]];
@@ -108,7 +112,7 @@ export class Records {
   /** The same values in every stage of a kind. */
   writeByKind(name: FieldName, values: readonly (readonly number[])[]): void {
     const { heap, lanes, kindOf } = this;
-    const starts = this.startsOf(name);
+    const starts = this.starts[name];
     for (let stage = 0; stage < lanes.length; stage++) {
       const own = values[kindOf[stage]];
       for (let i = 0, at = lanes[stage] + starts[kindOf[stage]]; i < own.length; i++, at += 2) heap[at] = own[i];
@@ -116,17 +120,17 @@ export class Records {
   }
 
   get(stage: number, name: FieldName, index: number): number {
-    return this.heap[this.lanes[stage] + indexOf(this.kind(stage).fields[name]) + 2 * index];
+    return this.heap[this.lanes[stage] + this.starts[name][this.kindOf[stage]] + 2 * index];
   }
 
   set(stage: number, name: FieldName, index: number, value: number): void {
-    this.heap[this.lanes[stage] + indexOf(this.kind(stage).fields[name]) + 2 * index] = value;
+    this.heap[this.lanes[stage] + this.starts[name][this.kindOf[stage]] + 2 * index] = value;
   }
 
   /** For each kind, the largest magnitude of each entry of a field, over the stages from `from` on. */
   largest(name: FieldName, from: number): number[][] {
     const { heap, lanes, kindOf } = this;
-    const starts = this.startsOf(name);
+    const starts = this.starts[name];
     const found = this.kinds.map(({ fields }) => filled(fields[name].size, 0));
     for (let stage = from; stage < lanes.length; stage++)
       raise(found[kindOf[stage]], heap, lanes[stage] + starts[kindOf[stage]]);
@@ -149,7 +153,7 @@ export class Records {
   /** For each kind, the least and the greatest value of each entry of a field, over the stages from `from` on. */
   spans(name: FieldName, from: number): { lows: number[]; highs: number[] }[] {
     const { heap, lanes, kindOf } = this;
-    const starts = this.startsOf(name);
+    const starts = this.starts[name];
     const found = this.kinds.map(({ fields }) => ({
       lows: filled(fields[name].size, Infinity),
       highs: filled(fields[name].size, -Infinity),
@@ -187,14 +191,5 @@ export class Records {
 
   readStatic(field: Field): number[] {
     return Array.from({ length: field.size }, (_, i) => this.heap[indexOf(field) + 2 * i]);
-  }
-
-  private startsOf(name: FieldName): number[] {
-    let starts = this.startCache.get(name);
-    if (!starts) {
-      starts = this.kinds.map(({ fields }) => indexOf(fields[name]));
-      this.startCache.set(name, starts);
-    }
-    return starts;
   }
 }

@@ -1,10 +1,10 @@
 /** Turns a list of stores into WebAssembly functions. */
 
 import type { Graph, Node } from "../graph/graph.ts";
-import { FunctionWriter } from "./function-writer.ts";
+import { times } from "../graph/sparse.ts";
+import { FunctionWriter, USED_AGAIN_SOON, USED_ONCE } from "./function-writer.ts";
 import { type Allocator, POINTER_COUNT } from "./memory.ts";
-import { type Code, control, I32 } from "./wasm/instructions.ts";
-import type { Locals } from "./wasm/module.ts";
+import { control, I32 } from "./wasm/instructions.ts";
 import type { Kernel, Place, Workshop } from "./workshop.ts";
 
 export interface Store {
@@ -50,49 +50,54 @@ export function emitStores(
   const steps = schedule(workshop.graph, stores, places);
   const pieceCount = Math.ceil(steps.length / cutting.steps);
   const length = Math.ceil(steps.length / pieceCount);
-  const spills = pieceCount > 1 ? spillsOf(cutting.spills, steps, length) : new Map<Node, Place>();
-  const uses = new Int32Array(workshop.graph.size);
-  for (const { node, place } of steps) {
-    if (place) uses[node.id]++;
-    else for (const { id } of node.args) uses[id]++;
-  }
-  // An input is in its own place until it is spilled.
+  const { flags, lastPieces } = usesOf(workshop.graph, steps, length);
+  // An input is in its own place until it is spilled. A spill's place is used again once its value is dead.
   const spilled = new Map<Node, Place>();
   const placeOf = (node: Node): Place => spilled.get(node) ?? found(places, node);
-  const writePiece = (piece: Step[], locals: Locals): Code => {
-    const writer = new FunctionWriter(workshop, locals, lanes, placeOf);
-    const again = usedAgainSoon(piece);
-    piece.forEach(({ node, place }, at) => {
-      if (place) writer.store(place, node);
-      else writer.compute(node, uses[node.id] === 1, again[at]);
-      const spill = place ? undefined : spills.get(node);
-      if (spill) spilled.set(node, writer.spill(spill, node));
-    });
-    return writer.code;
-  };
-
-  const pieces: number[] = [];
-  for (let first = 0; first < steps.length; first += length) {
-    const piece = steps.slice(first, first + length);
-    pieces.push(workshop.module.define(KERNEL_SIGNATURE, (locals) => writePiece(piece, locals)));
-  }
+  const free: Place[] = [];
+  const freedAfter = times(pieceCount, (): Place[] => []);
+  const pieces = times(pieceCount, (piece) =>
+    workshop.module.define(KERNEL_SIGNATURE, (locals) => {
+      const writer = new FunctionWriter(workshop, locals, lanes, placeOf);
+      for (let at = piece * length, end = Math.min(at + length, steps.length); at < end; at++) {
+        const { node, place } = steps[at];
+        if (place) writer.store(place, node);
+        else writer.compute(node, flags[at]);
+        if (lastPieces[at] <= piece) continue;
+        const spill = free.pop() ?? cutting.spills.field(1);
+        spilled.set(node, writer.spill(spill, node));
+        freedAfter[lastPieces[at]].push(spill);
+      }
+      free.push(...freedAfter[piece]);
+      return writer.code;
+    }),
+  );
   return pieces.map(callTo);
 }
 
-/** For each step that computes, a bit for each argument that is loaded, and will soon be needed again. */
-function usedAgainSoon(piece: readonly Step[]): Uint8Array {
-  const bits = new Uint8Array(piece.length);
-  const nextUse = new Map<Node, number>();
-  for (let at = piece.length - 1; at >= 0; at--) {
-    if (piece[at].place) continue;
-    const { args } = piece[at].node;
+/** For each step that computes: the writer's flags, and the last piece that needs its value. */
+function usesOf(graph: Graph, steps: readonly Step[], length: number): { flags: Uint8Array; lastPieces: Int32Array } {
+  const [flags, lastPieces] = [new Uint8Array(steps.length), new Int32Array(steps.length)];
+  /** By id, in turn: the last use and the next, counted from 1. */
+  const uses = new Int32Array(2 * graph.size);
+  for (let at = steps.length - 1; at >= 0; at--) {
+    const { node, place } = steps[at];
+    const args = place ? [node] : node.args;
+    if (!place) {
+      const last = uses[2 * node.id];
+      lastPieces[at] = Math.floor((last - 1) / length);
+      if (last === uses[2 * node.id + 1]) flags[at] = USED_ONCE;
+    }
     for (let i = args.length - 1; i >= 0; i--) {
-      if (args[i].args.length) continue;
-      if ((nextUse.get(args[i]) ?? Infinity) - at <= SOON) bits[at] |= 1 << i;
-      nextUse.set(args[i], at);
+      const { id } = args[i];
+      const next = uses[2 * id + 1];
+      if (next && next - at <= SOON) flags[at] |= USED_AGAIN_SOON << i;
+      uses[2 * id] ||= at + 1;
+      // A second use in the same step must differ from the first.
+      uses[2 * id + 1] = next === at + 1 ? at : at + 1;
     }
   }
-  return bits;
+  return { flags, lastPieces };
 }
 
 function found(places: Places, input: Node): Place {
@@ -141,26 +146,4 @@ function schedule(graph: Graph, stores: Store[], places: Places): Step[] {
     ordered.push(step);
   });
   return ordered;
-}
-
-/** Places for the values that a later piece needs. A place is used again once its value is dead. */
-function spillsOf(room: Allocator, steps: Step[], length: number): Map<Node, Place> {
-  const lastPiece = new Map<Node, number>();
-  steps.forEach(({ node, place }, at) => {
-    for (const used of place ? [node] : node.args) lastPiece.set(used, Math.floor(at / length));
-  });
-  const spills = new Map<Node, Place>();
-  const free: Place[] = [];
-  const freedAfter: Place[][] = [];
-  steps.forEach(({ node, place }, at) => {
-    const piece = Math.floor(at / length);
-    if (at % length === 0) free.push(...(freedAfter[piece - 1] ?? []));
-    const last = lastPiece.get(node) ?? 0;
-    if (place || last <= piece) return;
-    const spill = free.pop() ?? room.field(1);
-    spills.set(node, spill);
-    freedAfter[last] ??= [];
-    freedAfter[last].push(spill);
-  });
-  return spills;
 }

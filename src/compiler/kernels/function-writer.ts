@@ -13,6 +13,9 @@ import type { Place, Workshop } from "./workshop.ts";
  */
 const LOADS_BEFORE_A_STORE = 6;
 
+/** The flags of a step: its value is used once; its first argument, or by the higher bits a later one, is needed again soon. */
+export const [USED_ONCE, USED_AGAIN_SOON] = [1, 2];
+
 interface Value {
   code: Code;
   /** An `f64`, in a block on single numbers. All else is a `v128`. */
@@ -40,14 +43,14 @@ export class FunctionWriter {
     private readonly placeOf: (node: Node) => Place,
   ) {}
 
-  /** A value that is used once needs no local: its code goes where it is used. `toHold` has a bit for each argument. */
-  compute(node: Node, isUsedOnce: boolean, toHold: number): void {
+  /** A value that is used once needs no local: its code goes where it is used. */
+  compute(node: Node, flags: number): void {
     if (node.op === "input") this.values.set(node, this.kept(this.valueOf(node)));
     else if (!isPlain(node)) this.values.set(node, this.called(node));
     else {
-      const value = this.operation(node, toHold);
+      const value = this.operation(node, flags);
       if (value.loads >= LOADS_BEFORE_A_STORE) this.values.set(node, this.settled(value));
-      else this.values.set(node, isUsedOnce ? value : this.kept(value));
+      else this.values.set(node, flags & USED_ONCE ? value : this.kept(value));
     }
   }
 
@@ -63,9 +66,18 @@ export class FunctionWriter {
     return place;
   }
 
-  private valueOf(node: Node): Value {
-    const known = this.values.get(node) ?? this.held.get(node);
-    if (known) return known;
+  private valueOf(node: Node, isToHold = false): Value {
+    const computed = this.values.get(node);
+    if (computed) return computed;
+    const held = this.held.get(node);
+    if (held && !isToHold) this.held.delete(node);
+    if (held || !isToHold) return held ?? this.loaded(node);
+    const kept = this.kept(this.loaded(node));
+    this.held.set(node, kept);
+    return kept;
+  }
+
+  private loaded(node: Node): Value {
     const place =
       node.op === "constant"
         ? { pointer: STATIC, offset: this.workshop.module.addressOf(node.value) }
@@ -74,25 +86,20 @@ export class FunctionWriter {
     return { code: (isSingle ? f64 : v128).load(addressOf(place), place.offset), isSingle, loads: 1 };
   }
 
-  private argument(node: Node, isToHold: boolean): Value {
-    const value = this.valueOf(node);
-    if (!isToHold) this.held.delete(node);
-    if (!isToHold || this.held.has(node) || this.values.has(node)) return value;
-    const kept = this.kept(value);
-    this.held.set(node, kept);
-    return kept;
-  }
-
-  private operation(node: Node, toHold: number): Value {
-    const args = node.args.map((arg, i) => this.argument(arg, (toHold & (1 << i)) > 0));
+  private operation(node: Node, flags: number): Value {
+    const args: Value[] = [];
     let loads = 0;
-    for (const arg of args) {
+    let isSingle = this.lanes === 1 && node.op in SINGLE_INSTRUCTIONS;
+    for (let i = 0; i < node.args.length; i++) {
+      const arg = this.valueOf(node.args[i], (flags & (USED_AGAIN_SOON << i)) > 0);
+      args.push(arg);
+      isSingle &&= arg.isSingle;
       loads += arg.loads;
       arg.loads = 0;
     }
-    const single = args.every(({ isSingle }) => isSingle) && SINGLE_INSTRUCTIONS[node.op];
-    if (single) return { code: single(...args.map(({ code }) => code)), isSingle: true, loads };
-    return { code: operationCode(this.workshop, node, args.map(bothLanes)), isSingle: false, loads };
+    const single = isSingle && SINGLE_INSTRUCTIONS[node.op];
+    const code = single ? single(args[0].code, args[1]?.code) : operationCode(this.workshop, node, args.map(bothLanes));
+    return { code, isSingle, loads };
   }
 
   private called(node: Node): Value {
