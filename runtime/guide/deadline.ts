@@ -24,6 +24,11 @@ export function hasTimeFor(part: Part): bool {
   return now() + needed + rest <= deadline;
 }
 
+/** One pause of the host's must not make the next update give up early, so what is expected at most doubles. */
+function expected(before: f64, took: f64): f64 {
+  return before > 0 ? min(took, 2 * before) : took;
+}
+
 /** Does the next part, and notes how long it took. */
 export function proceed(descent: Descent): void {
   const state = flight();
@@ -35,7 +40,7 @@ export function proceed(descent: Descent): void {
   hasWorked = true;
   if (part === Part.move) state.iterations++;
   const took = deadline < Infinity ? now() - began : 0;
-  if (part === Part.linearize) state.linearizeMs = took;
-  else if (part === Part.direct) state.directMs = took;
-  else state.moveMs = took;
+  if (part === Part.linearize) state.linearizeMs = expected(state.linearizeMs, took);
+  else if (part === Part.direct) state.directMs = expected(state.directMs, took);
+  else state.moveMs = expected(state.moveMs, took);
 }

@@ -7,7 +7,7 @@ import { FRESH_BARRIER, recenter, unblocked } from "../../src/methods/steps/subp
 import { firstStage } from "../start";
 import { openArena } from "./arena";
 import { FlightPenalty } from "./flight-penalty";
-import { ARENA_BYTES, CONVERGED, LAST_GOOD, NEAREST_MISS, UNFINISHED, VISITED } from "./layout";
+import { ARENA_BYTES, CONVERGED, LAST_GOOD, NEAREST_MISS, TOLERABLE_VIOLATION, UNFINISHED, VISITED } from "./layout";
 import { StagedProgram, tellHost } from "./program";
 import { forgetSetbacks, isJammed, isPastMending, noteStep, recenterPlan, replaceByFlight, restart } from "./restarts";
 import { Run } from "./run";
@@ -36,11 +36,11 @@ export class Descent {
   status: i32 = UNFINISHED;
   /** Whether the host's hook has asked for the end. */
   isStopped: bool = false;
-  firstViolation: f64 = 0;
   readonly program: StagedProgram;
   private readonly run: Run;
   private readonly penalty: FlightPenalty;
   private search: CurvedSearch;
+  private firstViolation: f64 = 0;
   private restarts: i32 = 0;
   private raisedBarrier: f64 = 0;
 
@@ -63,7 +63,7 @@ export class Descent {
   }
 
   /** Of the equations that have not given way. */
-  get violation(): f64 {
+  private get violation(): f64 {
     return this.penalty.violationAt(this.program.point);
   }
 
@@ -76,9 +76,13 @@ export class Descent {
     return this.search.length > 0 && this.search.wasNewton;
   }
 
+  get isFlyable(): bool {
+    return this.violation <= max(TOLERABLE_VIOLATION, this.firstViolation);
+  }
+
   /** Whether a real-time update may stop here. */
   get isOnTrack(): bool {
-    return this.wasWhole && this.penalty.merit.barrier < FRESH_BARRIER;
+    return this.wasWhole && this.isFlyable && this.penalty.merit.barrier < FRESH_BARRIER;
   }
 
   /** What can be done before the measurement. */

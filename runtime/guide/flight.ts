@@ -33,7 +33,7 @@ export function reset(): void {
   copy(guide.offered, first.data, guide.dataCount);
   state.phaseStart = first.starts[0];
   state.t = guide.recedes ? -Infinity : state.phaseStart;
-  state.phase = state.linearizeMs = state.directMs = state.moveMs = 0;
+  state.phase = 0;
   state.edition++;
   abandon();
 }

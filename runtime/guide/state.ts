@@ -107,7 +107,7 @@ export class Flight {
   preparedFor: f64;
   /** The address of the solve that is under way or prepared, or 0. */
   descent: f64;
-  /** How long the parts of an iteration last took. */
+  /** How long the parts of an iteration are expected to take. */
   linearizeMs: f64;
   directMs: f64;
   moveMs: f64;

@@ -4,7 +4,7 @@ import { Descent, descentUnderWay, newDescent, Part } from "./descent";
 import { abandon, accept, adopt, answer, isCarriedOver, isOver, poseAhead, posePresent, reset } from "./flight";
 import { movesEndTooFar } from "./horizon";
 import { keepIterate } from "./iterate";
-import { CONVERGED, FIRST_PLAN, LAST_GOOD, POSED, TOLERABLE_VIOLATION, UNFINISHED } from "./layout";
+import { CONVERGED, FIRST_PLAN, LAST_GOOD, POSED, UNFINISHED } from "./layout";
 import { manoeuvreCostAt, writeScales } from "./scales";
 import { draft, flight } from "./state";
 import { guide } from "./tables";
@@ -59,7 +59,7 @@ function solve(descent: Descent, mostIterations: f64): i32 {
   }
   plan.hasGains = status !== LAST_GOOD && (descent.program.isFactored || descent.factor()) ? 1 : 0;
   descent.keepIn(plan);
-  return adopt(status, descent.violation <= max(TOLERABLE_VIOLATION, descent.firstViolation));
+  return adopt(status, descent.isFlyable);
 }
 
 /** From the measured states and the parameters on offer. `spentMs` of the deadline has gone already. */

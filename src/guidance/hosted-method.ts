@@ -67,7 +67,7 @@ export class HostedMethod {
     const run = new Run(program, scaling, this.isStarved ? { ...limits, ...one } : limits, began);
     const ending = this.isRealTime
       ? feedback(run, posed === PREPARED ? (this.preparation as Preparation) : prepare(program))
-      : this.method(run, { barrier: core.draft[PLAN.barrier], isWarm: true, settlesForMiss: true });
+      : this.method(run, { barrier: core.draft[PLAN.barrier], isWarm: true, keepsScales: true });
     this.isStarved = ending === "time-limit" && run.iterations === 0;
     return this.conclude(run, ending);
   }

@@ -1,5 +1,5 @@
 import { atLeast, atMost, between, equal, phase } from "apsis";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { compiled } from "../support/solvers.mjs";
 import { BOTH_MODES, flyLoop, pointMass } from "./loops.mjs";
 
@@ -132,16 +132,18 @@ describe.each(BOTH_MODES)("after a blow, with %j", (options) => {
 });
 
 test("a real-time step that leaves the plan further from feasible is not flown, and says so", async () => {
-  const model = regulator({ controls: { a: {} }, dynamics: ({ v, a }) => ({ x: v, v: a + 3 * Math.sin(5 * a) }) });
-  const seen = [];
-  const guide = await receding(model, { realTime: true, onIteration: ({ violation }) => seen.push(violation) });
-  const verdicts = [-1, 2, -3, 4, -2, 1].map((x) => {
-    guide.reset();
-    seen.length = 0;
-    const { status } = guide.update({ t: 0, state: { x: 0.02 * x, v: 0 } });
-    return [status === "last-good", seen.at(-1) > Math.max(1e-3, seen[0])];
+  const model = regulator({
+    parameters: { wanted: 0 },
+    controls: { a: {} },
+    dynamics: ({ x, v, a }) => ({ x: v, v: a - 100 * x ** 3 }),
+    runningCost: ({ x, a, wanted }) => (x - wanted) ** 2 + 0.01 * a * a,
   });
-  for (const [wasRefused, grewWorse] of verdicts) expect(wasRefused).toBe(grewWorse);
+  const guide = await receding(model, { realTime: true, maxIterations: 1 });
+  const updateFor = (wanted) => guide.update({ t: 0, state: atRest.start, parameters: { wanted } });
+  const first = updateFor(0.5);
+  expect([first.status, first.iterations, first.control.a]).toEqual(["last-good", 1, expect.closeTo(0, 9)]);
+  const statuses = Array.from({ length: 12 }, () => updateFor(0.5).status);
+  expect([statuses.includes("unfinished"), statuses.at(-1)]).toEqual([true, "converged"]);
 });
 
 describe("deadlines and clocks", () => {
@@ -159,6 +161,24 @@ describe("deadlines and clocks", () => {
       expect(Math.max(...log.map(({ iterations }) => iterations))).toBe(1);
     },
   );
+
+  test("an update that is held up past its deadline costs the next ones neither a step nor the shift", async () => {
+    const runningCost = ({ x, t, a }) => (x - 0.1 * Math.sin(2 * t)) ** 2 + 1e-2 * a * a;
+    const solver = await compiled(regulator({ runningCost }));
+    let [clock, pause] = [0, 0];
+    const onIteration = () => {
+      [clock, pause] = [clock + pause + 0.01, 0];
+    };
+    const guide = solver.guidance({ horizon: "receding", deadlineMs: 5, onIteration });
+    const faked = vi.spyOn(performance, "now").mockImplementation(() => clock);
+    onTestFinished(() => faked.mockRestore());
+    const disturb = (_, k) => {
+      pause = k === 9 ? 50 : 0;
+    };
+    const log = flyLoop(guide, { ...atRest, steps: 14, disturb }).slice(9);
+    expect(log.map(({ status }) => status)).toEqual(["converged", "last-good", "converged", "converged", "converged"]);
+    expect(log[2].iterations).toBeLessThanOrEqual(log[0].iterations + 1);
+  });
 
   test("an update that fails does not lose the shift of the next", async () => {
     const wave = ({ x, t, a }) => (x - Math.sin(2 * t)) ** 2 + 1e-3 * a * a + 1e-9 * Math.sqrt(x + 5);

@@ -58,15 +58,13 @@ function conditionsIn(plan: Float64Array, { lists, stages }: PlanLayout, { stagi
   const phase = staging.phaseOf(firstStage);
   const node = firstStage - staging.starts[phase];
   const [grid, point] = [listIn(plan, lists.keptGrid), listIn(plan, stages[firstStage].keptIterate)];
+  const grids = staging.grids.map((_, i) => grid.slice(staging.starts[i], staging.starts[i + 1]));
   return {
     data: [...listIn(plan, lists.keptData)],
     firstStage,
     pins: pinsOf(staging.kindAt(phase, node), node === 0, (column) => point[column]),
-    grids: staging.grids.map((whole, i) => {
-      const own = grid.slice(staging.starts[i], staging.starts[i + 1]);
-      // A warm start is taken as it is only from the very same grids.
-      return own.every((share, node) => share === whole[node]) ? whole : own;
-    }),
+    // A warm start is taken as it is only from the very same grids.
+    grids: grids.every((own, i) => own.every((share, j) => share === staging.grids[i][j])) ? staging.grids : grids,
     startTime: listIn(plan, lists.keptStarts)[phase],
     elapsed: plan[PLAN.elapsed],
   };

@@ -109,7 +109,7 @@ export abstract class MethodLoop {
   /** Removes a cause of degeneracy, and begins again. False if there is none to remove. */
   private relieve(): boolean {
     const { run, beginning } = this;
-    if (beginning.settlesForMiss) return false;
+    if (beginning.keepsScales) return false;
     const drops = !beginning.keepsEnds && this.now.violation < NEAR_A_TRAJECTORY && dropRepeatedEnds(run);
     if (drops) this.strain = FIRST_STRAIN;
     return (drops || (this.now.violation <= SQUEEZED && this.makeRoom())) && this.beginAgain();
@@ -125,14 +125,14 @@ export abstract class MethodLoop {
     for (;;) {
       while (this.keepScales(this.rest) && this.rest === "ended");
       if (this.rest !== "ended") return false;
-      const size = this.beginning.settlesForMiss ? undefined : this.accuracy.doubt(this.now);
+      const size = this.beginning.keepsScales ? undefined : this.accuracy.doubt(this.now);
       if (size === undefined) return true;
       if (!this.follow(this.run.rescaling.sharpen(size))) return false;
     }
   }
 
   private keepScales(rest: Rest): boolean {
-    return !this.beginning.settlesForMiss && this.follow(this.run.rescaling.adapt(this.now, rest));
+    return !this.beginning.keepsScales && this.follow(this.run.rescaling.adapt(this.now, rest));
   }
 
   /** After what may have been a change of scale. True if it was one. */

@@ -52,11 +52,8 @@ export interface Limits {
 export interface Beginning {
   barrier: number;
   isWarm: boolean;
-  /**
-   * For guidance: a target out of reach is no failure. The estimates λ stay as they are until the subproblem is solved,
-   * and if updating them then does not lower the violation, the solve ends "infeasible" at that nearest miss.
-   */
-  settlesForMiss?: boolean;
+  /** For guidance, whose core has fitted the scales and keeps them with its plan. */
+  keepsScales?: boolean;
   /** Whether even an end condition that repeats an invariant of the dynamics must be met. */
   keepsEnds?: boolean;
 }
