@@ -133,17 +133,27 @@ describe.each(BOTH_MODES)("after a blow, with %j", (options) => {
 
 test("a real-time step that leaves the plan further from feasible is not flown, and says so", async () => {
   const model = regulator({
-    parameters: { wanted: 0 },
+    parameters: { wanted: 0, spring: 0 },
     controls: { a: {} },
-    dynamics: ({ x, v, a }) => ({ x: v, v: a - 100 * x ** 3 }),
+    dynamics: ({ x, v, a, spring }) => ({ x: v, v: a - spring * x ** 3 }),
     runningCost: ({ x, a, wanted }) => (x - wanted) ** 2 + 0.01 * a * a,
   });
-  const guide = await receding(model, { realTime: true, maxIterations: 1 });
-  const updateFor = (wanted) => guide.update({ t: 0, state: atRest.start, parameters: { wanted } });
-  const first = updateFor(0.5);
-  expect([first.status, first.iterations, first.control.a]).toEqual(["last-good", 1, expect.closeTo(0, 9)]);
-  const statuses = Array.from({ length: 12 }, () => updateFor(0.5).status);
-  expect([statuses.includes("unfinished"), statuses.at(-1)]).toEqual([true, "converged"]);
+  let violations = [];
+  const onIteration = ({ violation }) => violations.push(violation);
+  const guide = await receding(model, { realTime: true, maxIterations: 1, onIteration });
+  const statuses = new Set();
+  for (const spring of [50, 100, 200, 500, 1000]) {
+    guide.reset();
+    for (let k = 0, flown = 0; k < 15; k++) {
+      violations = [];
+      const { status, control } = guide.update({ t: 0, state: atRest.start, parameters: { wanted: 0.5, spring } });
+      expect(status === "last-good").toBe(violations.at(-1) > Math.max(1e-3, violations[0]));
+      if (status === "last-good") expect(control.a).toBeCloseTo(flown, 9);
+      flown = control.a;
+      statuses.add(status);
+    }
+  }
+  expect(statuses).toEqual(new Set(["last-good", "unfinished", "converged"]));
 });
 
 describe("deadlines and clocks", () => {
