@@ -80,6 +80,19 @@ function verdict(results, peer) {
   return `Against ${title}: ${mean} of its time, by geometric mean over ${compared.length} models; at worst ${worst}.`;
 }
 
+/** A process's first solve, against Fatrop's warm one. */
+function firstSolves(results) {
+  const compared = results.filter(({ ratios }) => ratios.fatrop);
+  if (!compared.length) return [];
+  const mean = figure(geometricMean(compared.map(({ apsis, runs }) => apsis.firstMs / runs.fatrop.solveMs)), 2);
+  return `A process's first solve takes ${mean} times Fatrop's time, by geometric mean.`;
+}
+
+function peersWins(results) {
+  const lost = results.filter(({ ratios }) => ratios.faster > 1).map(({ name }) => name);
+  return lost.length ? `A peer is faster on ${lost.join(", ")}.` : [];
+}
+
 const defaults = flags.all ? GALLERY : GALLERY.filter((name) => !SLOW_TO_COMPILE.includes(name));
 const [results, leftOut] = [[], []];
 for (const name of chosenModels(positionals, defaults)) {
@@ -96,7 +109,9 @@ for (const name of chosenModels(positionals, defaults)) {
 
 if (!flags["build-only"]) {
   const tools = `CasADi ${CASADI_VERSION}, gcc ${GCC_VERSION}`;
-  const notes = [...PEERS, "faster"].flatMap((peer) => verdict(results, peer));
+  const notes = [...PEERS, "faster"]
+    .flatMap((peer) => verdict(results, peer))
+    .concat(peersWins(results), firstSolves(results));
   if (leftOut.length) notes.push(`Left out for their tables, look-ups or implicit stages: ${leftOut.join(", ")}.`);
   publish("peers", [solveTable(results), ...notes], { write: flags.write, tools });
   publish("compile", [compileTable(results)], { write: flags.write, tools, page: DETAILS });

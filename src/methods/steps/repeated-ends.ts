@@ -42,7 +42,7 @@ export function endRowsOf({ records, start }: StagedProgram, { map }: Scaling): 
 
 /**
  * Carries combinations of the end rows back through the dynamics. At each stage, `visit` gets their gradients by the
- * next state and by the stage's unknowns, in the model's units.
+ * next state and by the stage's unknowns, in the model's units, at the start of arrays that the next stage reuses.
  */
 export function sweepBack(
   { records, start }: StagedProgram,
@@ -50,19 +50,23 @@ export function sweepBack(
   combinations: readonly (readonly number[])[],
   visit: (stage: number, byNext: readonly Float64Array[], byUnknowns: readonly Float64Array[]) => void,
 ): void {
-  let byNext = combinations.map(() => new Float64Array(0));
+  const widest = Math.max(...records.kinds.map(({ sizes }) => Math.max(sizes.unknowns, sizes.next + sizes.rows)));
+  let [byNext, byUnknowns] = [0, 1].map(() => combinations.map(() => new Float64Array(widest)));
   for (let stage = records.stageCount - 1; stage >= start.stage; stage--) {
-    const { next, unknowns, rows: rowCount } = records.kind(stage).sizes;
+    const { next } = records.kind(stage).sizes;
     const { rows, columns, values } = records.matrix(stage, "jacobian");
-    const byUnknowns = combinations.map((combination, c) => {
-      const [byEquations, gradient] = [new Float64Array(next + rowCount), new Float64Array(unknowns)];
-      byEquations.set(byNext[c].subarray(0, next));
-      for (const [e, end] of ends.entries()) if (end.stage === stage) byEquations[next + end.row] = combination[e];
+    for (let c = 0; c < combinations.length; c++) {
+      // Past the next state, the same array holds the gradient by the stage's rows.
+      const byEquations = byNext[c];
+      const gradient = byUnknowns[c];
+      for (let i = 0; i < widest; i++) gradient[i] = 0;
+      for (let i = next; i < widest; i++) byEquations[i] = 0;
+      for (let e = 0; e < ends.length; e++)
+        if (ends[e].stage === stage) byEquations[next + ends[e].row] = combinations[c][e];
       for (let i = 0; i < values.length; i++) gradient[columns[i]] += byEquations[rows[i]] * values[i];
-      return gradient;
-    });
+    }
     visit(stage, byNext, byUnknowns);
-    byNext = byUnknowns;
+    [byNext, byUnknowns] = [byUnknowns, byNext];
   }
 }
 
@@ -73,14 +77,18 @@ function gramians(program: StagedProgram, { map }: Scaling, sizes: readonly numb
   const isFree = new Set(Array.from({ length: start.freeCount }, (_, i) => start.free(i)));
   const alone = ends.map((_, r) => ends.map((_, s) => Number(r === s)));
   sweepBack(program, ends, alone, (stage, _, gradients) => {
-    map.kinds[records.kindOf[stage]].unknowns.forEach((group, j) => {
-      const scaled = gradients.map((gradient) => gradient[j] * sizes[group]);
-      const isDecided = j >= records.kind(stage).sizes.states || (stage === start.stage && isFree.has(j));
-      const [sums, weight] = isDecided ? [G, stageCount] : [S, 1 / stageCount];
-      scaled.forEach((entry, r) => {
-        if (entry) for (let s = 0; s < ends.length; s++) sums[r][s] += weight * entry * scaled[s];
-      });
-    });
+    const { unknowns } = map.kinds[records.kindOf[stage]];
+    const { states } = records.kind(stage).sizes;
+    for (let j = 0; j < unknowns.length; j++) {
+      const size = sizes[unknowns[j]];
+      const isDecided = j >= states || (stage === start.stage && isFree.has(j));
+      const sums = isDecided ? G : S;
+      const weight = isDecided ? stageCount : 1 / stageCount;
+      for (let r = 0; r < ends.length; r++) {
+        const entry = gradients[r][j] * size;
+        if (entry) for (let s = 0; s < ends.length; s++) sums[r][s] += weight * entry * (gradients[s][j] * size);
+      }
+    }
   });
   return { G, S };
 }
@@ -92,7 +100,7 @@ export function repeatedEnds(
   firstScales: readonly number[],
   ends: readonly EndRow[],
 ): RepeatedEnd[] {
-  if (ends.length > MOST_END_ROWS) return [];
+  if (!ends.length || ends.length > MOST_END_ROWS) return [];
   // A control that is small at this point has lost none of its hold for that.
   const sizes = scaling.scales.groups.map((scale, i) =>
     scaling.map.groups[i].isState ? scale : Math.max(scale, firstScales[i]),

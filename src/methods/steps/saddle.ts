@@ -37,17 +37,20 @@ export class SymmetryWatch {
   }
 }
 
-/** Visits each unknown with its place in flat vectors of the gradient and of the step, and its reciprocal scale. */
-function eachUnknown(
-  { records, start }: StagedProgram,
-  visit: (inGradient: number, inStep: number, weight: number) => void,
-): void {
-  const weights = records.kinds.map((kind) => records.readStatic(kind.weights));
+/** For each entry of a flat vector of the gradient: its place in one of the step, and its reciprocal scale. */
+function unknownsOf({ records, start }: StagedProgram): { first: number; places: Int32Array; weights: Float64Array } {
+  const ofKinds = records.kinds.map((kind) => records.readStatic(kind.weights));
   const [gradients, steps] = [records.offsets("gradient"), records.offsets("step")];
+  const weights = records.vector("gradient");
+  const places = new Int32Array(weights.length);
   for (let stage = start.stage; stage < records.stageCount; stage++) {
-    for (const [j, weight] of weights[records.kindOf[stage]].entries())
-      visit(gradients[stage] + j, steps[stage] + j, weight);
+    const own = ofKinds[records.kindOf[stage]];
+    for (let j = 0; j < own.length; j++) {
+      places[gradients[stage] + j] = steps[stage] + j;
+      weights[gradients[stage] + j] = own[j];
+    }
   }
+  return { first: gradients[start.stage], places, weights };
 }
 
 /**
@@ -59,22 +62,17 @@ function leastCurved(program: StagedProgram, rounds: number): ((factor: number) 
   const gradient = records.vector("gradient");
   const step = records.vector("step");
   records.write("defects", 0);
+  const { first, places, weights } = unknownsOf(program);
   // A fixed, irregular start, so that it has a part along every direction.
-  eachUnknown(program, (i, at, weight) => {
-    step[at] = Math.sin(1 + 12.9898 * i * (i + 1)) / weight;
-  });
+  for (let i = first; i < places.length; i++) step[places[i]] = Math.sin(1 + 12.9898 * i * (i + 1)) / weights[i];
   let largest = 1;
   for (let round = 0; round < rounds; round++) {
-    eachUnknown(program, (i, at, weight) => {
-      gradient[i] = (-step[at] * weight * weight) / largest;
-    });
+    for (let i = first; i < places.length; i++) gradient[i] = (-step[places[i]] * weights[i] * weights[i]) / largest;
     records.write("gradient", gradient);
     program.solve();
     records.read("step", step);
     largest = 0;
-    eachUnknown(program, (_, at, weight) => {
-      largest = Math.max(largest, Math.abs(step[at] * weight));
-    });
+    for (let i = first; i < places.length; i++) largest = Math.max(largest, Math.abs(step[places[i]] * weights[i]));
     if (!(largest > 0)) return undefined;
   }
   return (factor) => {
