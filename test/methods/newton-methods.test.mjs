@@ -34,7 +34,7 @@ describe("regularized-newton", () => {
   test("no factorization fails on an indefinite problem: only the final check adds some", async () => {
     const { iterations, stats, log } = await firstTry(HS[6][0], { method });
     expect(Math.max(...log.map(({ damping }) => damping))).toBeGreaterThan(0.5);
-    expect(stats.factorizations).toBeLessThanOrEqual(iterations + 2);
+    expect(stats.factorizations).toBeLessThanOrEqual(iterations + 3);
   });
 });
 
@@ -57,8 +57,8 @@ describe("inexact-newton", () => {
     const { status, objective, iterations, stats } = solver.solve({ method });
     expect(status).toBe("optimal");
     expect(objective).toBeCloseTo(solver.solve().objective, 6);
-    // Two belong to the check of the end.
-    expect(3 * (stats.factorizations - 2)).toBeLessThanOrEqual(iterations);
+    // Three belong to the check of the end.
+    expect(3 * (stats.factorizations - 3)).toBeLessThanOrEqual(iterations);
   });
 
   test("GMRES lowers the residual at each step, and solves n equations in n", () => {

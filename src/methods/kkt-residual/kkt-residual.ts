@@ -4,7 +4,7 @@ import { Projector } from "../steps/flat/frozen-system.ts";
 import { addScaled, dot, joined, largest, scaled, type Vector } from "../steps/flat/vectors.ts";
 import { InteriorLoop, type Taken } from "../steps/interior/interior-loop.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
-import { FLAT } from "../steps/saddle.ts";
+import { FLAT, negativeCurvature } from "../steps/saddle.ts";
 
 /** ε₂ of (27): how far apart the two points of a difference are. */
 const DIFFERENCE = 1e-7;
@@ -29,11 +29,27 @@ class KktResidual extends InteriorLoop {
   private readonly projector = new Projector(this.flat);
   private readonly metric = this.flat.variables();
   private cycle?: Cycle;
+  private isEscaping = false;
   /** z where the cycle began. */
   private firstMultipliers: Vector[] = [];
 
   protected forget(): void {
     this.cycle = undefined;
+  }
+
+  /** From near a saddle, R would lead straight back. So the way down is followed for as long as it curves down. */
+  protected override iterate(): Status | undefined {
+    if (!this.isEscaping) return super.iterate();
+    const { run, subproblem } = this;
+    subproblem.restart(subproblem.barrier);
+    this.linearize();
+    this.pose();
+    const down = this.estimateMultipliers(this.projector) ? negativeCurvature(run, this.now) : undefined;
+    if (down) subproblem.weighFor(down);
+    this.isEscaping = down !== undefined && this.search.escape(this.now, down) !== undefined;
+    if (this.isEscaping) run.iterations++;
+    this.linearize();
+    return this.isEscaping ? undefined : super.iterate();
   }
 
   /** R must stay one function throughout a cycle. */
@@ -87,6 +103,7 @@ class KktResidual extends InteriorLoop {
    */
   protected override leaveSaddle(limit: Status | undefined): Status | undefined {
     const ending = super.leaveSaddle(limit);
+    this.isEscaping = ending === undefined;
     if (ending !== "optimal") return ending;
     const { flat, barrier } = this;
     flat.program.approximation?.measure();

@@ -26,9 +26,10 @@ test("f and −f give the same iterates up to the check of the end, where the de
 });
 
 test("a flat point that is no minimum is not called optimal", async () => {
-  const { status } = await minimize(
+  const { status, objective } = await minimize(
     { variables: { x: { guess: 1, min: -2 } }, objective: ({ x }) => x ** 3 },
     { method },
   );
-  expect(status).toBe("stalled");
+  // The only minimum is on the bound.
+  expect(status === "optimal" && objective > -7.9).toBe(false);
 });
