@@ -144,14 +144,17 @@ function completed(map: ScaleMap, { couplings, drifts, bounds, terms }: Dynamics
     if (telling.some(({ to }) => mustMove.has(to))) mustMove.add(group);
     return telling.reduce((least, { to, gain }) => Math.min(least, scales[to] / gain), Infinity);
   };
+  const driven = (group: number): number =>
+    couplings.reduce(
+      (most, { from, to, gain }) => (to === group ? Math.max(most, gain * scales[from]) : most),
+      drifts[group],
+    );
   const estimates: ((group: number) => number)[] = [
     (group) => ofSameUnit(map, scales, group),
     toMoveAnother,
-    (group) =>
-      couplings.reduce(
-        (most, { from, to, gain }) => (to === group ? Math.max(most, gain * scales[from]) : most),
-        drifts[group],
-      ),
+    // Within one stage a control reaches the end of a chain only by a power of the step, so nearer drivers go first.
+    (group) => (couplings.some(({ from, to }) => to === group && !scales[from]) ? 0 : driven(group)),
+    driven,
     (group) => (bounds[group] <= FARTHEST_TELLING_BOUND ? bounds[group] : 0),
     (group) => ofSiblings(map, scales, group),
   ];

@@ -11,8 +11,8 @@ const TOLERANCES = 100;
 const NEAR_ZERO = 10;
 /** Such a one is measured against this many times what the unknowns can change it by. */
 const SLACK_AT_ZERO = 100;
-/** An uncertainty that does not halve in this many iterations is rounding. */
-const PATIENCE = 3;
+/** An uncertainty that does not halve in this many iterations is rounding, if it is within this many times the allowed one. */
+const [PATIENCE, MOST_ROUNDING] = [3, 1e3];
 
 export class ObjectiveAccuracy {
   private least = { uncertainty: Infinity, iteration: 0 };
@@ -28,9 +28,11 @@ export class ObjectiveAccuracy {
     const own = Math.abs(now.objective);
     if (uncertainty <= allowed * Math.min(own, scaling.scales.objective)) return undefined;
     const size = own > NEAR_ZERO * uncertainty ? own : SLACK_AT_ZERO * rescaling.objectiveReach(now);
-    if (!size || uncertainty <= allowed * Math.min(size, scaling.scales.objective)) return undefined;
+    const most = allowed * Math.min(size, scaling.scales.objective);
+    if (!size || uncertainty <= most) return undefined;
     const { iterations } = this.run;
     if (uncertainty < this.least.uncertainty / 2) this.least = { uncertainty, iteration: iterations };
-    return iterations < this.least.iteration + PATIENCE ? size : undefined;
+    const isRounding = iterations >= this.least.iteration + PATIENCE && uncertainty <= MOST_ROUNDING * most;
+    return isRounding ? undefined : size;
   }
 }

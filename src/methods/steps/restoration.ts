@@ -17,6 +17,9 @@ const FLATTENING = { damping: 10, steps: 3, leastBarrier: 1e-3 };
 /** The error within which a point that no step can improve still counts as a least violation. */
 const NEARLY_STATIONARY = 1e-4;
 
+/** A least violation within this many tolerances proves nothing: degenerate constraints leave as much. */
+const TOO_SMALL_TO_TELL = 10;
+
 /** A descent crawls if so many steps leave this share of the violation. */
 const CRAWL = { steps: 50, share: 0.9 };
 
@@ -174,7 +177,8 @@ export class Restoration {
     this.target = 0.1 * Math.min(this.target, from.violationSum);
     let ending = descent.descend(this.target);
     if (ending === "infeasible") ending = descent.stiffen(this.target);
-    this.run.program.set("curvatureWeight", 1);
-    return ending;
+    const { program, last = from, limits } = this.run;
+    program.set("curvatureWeight", 1);
+    return ending === "infeasible" && last.violation <= TOO_SMALL_TO_TELL * limits.tolerance ? "stalled" : ending;
   }
 }

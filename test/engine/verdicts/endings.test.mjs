@@ -192,7 +192,7 @@ describe("an infeasible problem ends at its least violation and names the confli
     expect([status, violation]).toEqual(["infeasible", expect.closeTo(1.5, 4)]);
     expect(message).toBe(
       'Infeasible: in phase "dock", reach is missed by 1.5. It is held back by u ≤ 1 m/s in stages 0–7. ' +
-        "Other tries did no better: from 3 random guesses and with a smaller barrier.",
+        "Other tries did no better: from 2 random guesses and with a smaller barrier.",
     );
   });
   test("by a hair", async () => {

@@ -1,5 +1,6 @@
-import { atLeast, equal } from "apsis";
+import { atLeast, compile, equal } from "apsis";
 import { describe, expect, test } from "vitest";
+import quadrotor from "../../../problems/quadrotor.ts";
 import { expectOptimum, mover, solved } from "./support.mjs";
 
 describe.each(["augmented-lagrangian", "interior-point", "sqp"])("by %s", (method) => {
@@ -126,4 +127,32 @@ test("an objective that falls only as a logarithm is unbounded all the same", as
 
 test.each([0, 1])("an inflection is no minimum, from %d", (guess) =>
   expectOptimum({ variables: { x: { guess, min: -2, max: 2 } }, objective: ({ x }) => x ** 3 }, -8),
+);
+
+test("a chain of integrators at rest takes no more steps on a fine grid", async () => {
+  const [coarse, fine] = await Promise.all(
+    [60, 256].map(async (stages) => (await compile(quadrotor, { stages, threads: 1 })).solve()),
+  );
+  expect(fine.status).toBe("optimal");
+  expect(fine.objective / coarse.objective).toBeCloseTo(1, 2);
+  expect(fine.iterations).toBeLessThan(2 * coarse.iterations);
+});
+
+test.each(["augmented-lagrangian", "psiaki"])(
+  "%s does not pass a small defect that the plant magnifies",
+  async (method) => {
+    const { status, objective } = await solved(
+      {
+        states: { x: { initial: 3 } },
+        controls: { u: { min: -1, max: 1 } },
+        stages: 50,
+        step: ({ x, u }) => ({ x: 1.5 * x + u }),
+        runningCost: ({ x }) => x ** 2,
+      },
+      { method, maxIterations: 120 },
+    );
+    // With u = −1, xₖ = 2 + 1.5ᵏ.
+    const least = 200 + 8 * (1.5 ** 50 - 1) + (2.25 ** 50 - 1) / 1.25;
+    expect(status === "optimal").toBe(Math.abs(objective / least - 1) < 1e-4);
+  },
 );
