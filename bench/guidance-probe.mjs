@@ -8,7 +8,8 @@ const FIRST = 100;
 const [name, count, choice] = process.argv.slice(2);
 const { hessian, isPrepared, ...options } = JSON.parse(choice);
 const { default: model, loop } = await import(`./loops/${name}.mjs`);
-const guide = (await compile(model, { hessian, threads: 1 })).guidance({ horizon: "receding", ...options });
+const solver = await compile(model, { hessian, threads: 1 });
+const guide = solver.guidance({ horizon: "receding", ...options });
 
 const times = new Float64Array(Math.ceil(Number(count) / loop.steps) * loop.steps);
 let [made, iterations] = [0, 0];
@@ -30,7 +31,7 @@ while (made < times.length) {
 }
 
 /** The least of several tries, since a compilation within one would add to it. One that met a collection does not count. */
-function bytesOfAnUpdate() {
+function bytesOfAnUpdate(guide) {
   const used = () => process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers;
   const tries = Array.from({ length: 5 }, () => {
     guide.reset();
@@ -46,4 +47,5 @@ const quantile = (values, share) => values.toSorted()[Math.floor(share * (values
 const medianFrom = (start) => quantile(times.subarray(start, start + FIRST), 0.5);
 const [median, p99, worst] = [0.5, 0.99, 1].map((share) => quantile(times, share));
 const first = medianFrom(0) / medianFrom(times.length - loop.steps);
-console.log(JSON.stringify({ iterations: iterations / made, median, p99, worst, first, bytes: bytesOfAnUpdate() }));
+const bytes = [guide, solver.guidance({ horizon: "receding", ...options, keptPlans: 16 })].map(bytesOfAnUpdate);
+console.log(JSON.stringify({ iterations: iterations / made, median, p99, worst, first, bytes }));

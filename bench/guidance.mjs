@@ -29,10 +29,20 @@ const rows = (positionals.length ? positionals : LOOPS).flatMap((name) =>
       iterations.toFixed(2),
       ...[median, p99, worst].map((ms) => figure(ms)),
       first.toFixed(2),
-      figure(bytes),
+      ...bytes.map((count) => figure(count / 1000)),
     ];
   }),
 );
 
-const heading = ["loop", "guide", "iterations", "median ms", "99% ms", "worst ms", "first 100", "bytes"];
+const heading = [
+  "loop",
+  "guide",
+  "iterations",
+  "median ms",
+  "99% ms",
+  "worst ms",
+  "first 100",
+  "kB",
+  "with `keptPlans`",
+];
 publish("guidance", [[heading, ...rows]], { write: flags.write });

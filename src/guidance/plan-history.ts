@@ -1,11 +1,11 @@
-/** Keeps a guide's last plans, so that an update can still be asked for its own after later ones. */
+/** Keeps a guide's plans, so that an update can still be asked for its own after later ones. */
 import type { Status } from "../methods/steps/run.ts";
 import { ModelError } from "../model/error.ts";
 import type { Solution, Stats } from "../solution/types.ts";
 import { counted } from "../solution/wording.ts";
 
-/** By default it keeps as many plans as fit into this many bytes, within this range. */
-const USUAL = { bytes: 2 ** 23, least: 16, most: 1000 };
+/** With no limit, plans share blocks of about this many numbers, each of which lives as long as one of its updates. */
+const BLOCK = 2 ** 13;
 
 /** What updates hold of a plan. Several may share one. */
 export class KeptPlan {
@@ -17,40 +17,43 @@ export class KeptPlan {
   solveMs = 0;
   counts?: Partial<Stats> = undefined;
 
-  constructor(readonly serial: number) {}
+  constructor(
+    readonly serial: number,
+    readonly block: Float64Array,
+  ) {}
 }
 
 export class PlanHistory {
-  private readonly count: number;
-  private readonly ring: Float64Array;
+  private readonly plansInBlock: number;
+  private block: Float64Array;
   private made = 0;
 
-  /** With a count of Infinity, every plan gets a copy of its own. */
+  /** With a finite `count` there is one block, used as a ring. */
   constructor(
     private readonly size: number,
-    count = Math.max(USUAL.least, Math.min(USUAL.most, Math.floor(USUAL.bytes / (8 * size)))),
+    private readonly count = Infinity,
   ) {
-    this.count = count;
+    this.plansInBlock = count === Infinity ? Math.ceil(BLOCK / size) : count;
     // Filled, so that no update waits for the system to supply a page.
-    this.ring = new Float64Array(count === Infinity ? 0 : count * size).fill(Number.NaN);
+    this.block = new Float64Array(this.plansInBlock * size).fill(Number.NaN);
   }
 
   add(plan: Float64Array): KeptPlan {
-    const kept = new KeptPlan(this.made++);
-    if (this.count === Infinity) kept.numbers = plan.slice();
-    else this.ring.set(plan, (kept.serial % this.count) * this.size);
-    return kept;
+    const place = this.made % this.plansInBlock;
+    if (this.count === Infinity && place === 0) this.block = new Float64Array(this.block.length);
+    this.block.set(plan, place * this.size);
+    return new KeptPlan(this.made++, this.block);
   }
 
   /** A view, which later plans may overwrite. */
-  numbersOf({ numbers, serial }: KeptPlan): Float64Array {
+  numbersOf({ numbers, serial, block }: KeptPlan): Float64Array {
     if (numbers) return numbers;
     if (this.made - serial > this.count) {
       throw new ModelError(
-        `This update's plan is gone, since the guide keeps its last ${counted(this.count, "plan")}. Read update.plan sooner, or give the option keptPlans: Infinity.`,
+        `This update's plan is gone, since the guide keeps its last ${counted(this.count, "plan")}. Read update.plan sooner, or raise the option keptPlans.`,
       );
     }
-    const first = (serial % this.count) * this.size;
-    return this.ring.subarray(first, first + this.size);
+    const first = (serial % this.plansInBlock) * this.size;
+    return block.subarray(first, first + this.size);
   }
 }

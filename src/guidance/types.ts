@@ -14,8 +14,8 @@ export interface GuidanceOptions extends Omit<SolveOptions, "timeLimitMs"> {
   /** Each update takes one step, whose derivatives and factors `prepare` can make beforehand. For the default method and "sqp". */
   realTime?: boolean;
   /**
-   * For how many later plans an update's `plan` and `controlAt` can still be asked for: by default as many as fit
-   * into 8 MB, from 16 to 1,000. With `Infinity` there is no limit, and each update allocates a copy of its plan.
+   * For how many later plans an update's `plan` and `controlAt` can still be asked for: by default, for any
+   * number. With a limit, the room for the plans is laid out beforehand, and no update allocates a copy of its own.
    */
   keptPlans?: number;
 }

@@ -120,6 +120,15 @@ describe("an earlier update", () => {
     expect(late).toEqual(early);
   });
 
+  test("keeps its plan through any number of later ones", async () => {
+    const guide = (await compiled(pendulum())).guidance({ ...RECEDING, realTime: true });
+    const updates = Array.from({ length: 1200 }, (_, i) => guide.update({ t: i / 1000, state: loop.start }));
+    for (const i of [0, 1, 700]) {
+      expect(updates[i].plan.phases[0].time[0]).toBe(i / 1000);
+      expect(updates[i].controlAt(i / 1000)).toEqual(updates[i].control);
+    }
+  });
+
   test("says so when its plan is no longer kept, unless that was read in time", async () => {
     const solver = await compiled(pendulum());
     const guide = solver.guidance({ ...RECEDING, keptPlans: 2 });

@@ -42,7 +42,7 @@ function messageOf(ending: Ending, { vehicle, updates }: ClosedLoop, miss: Fligh
 /** `solver` is from `compileFlight`. Nothing that it has solved before affects the result. */
 export function simulate(flight: CheckedFlight, solver: Solver, listener?: Listener): FlightResult {
   const { seed = 1 } = flight.spec;
-  const guide = solver.guidance({ keptPlans: Infinity, ...guidanceOptionsOf(flight) });
+  const guide = solver.guidance(guidanceOptionsOf(flight));
   const { nominal } = guide;
   const loop = new ClosedLoop(flight, guide, seed);
   loop.judge.listener = listener;
