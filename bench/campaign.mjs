@@ -1,5 +1,5 @@
 // Dispersed landings on the local pool and on a queue. Run "npm run build" first.
-//   node bench/campaign.mjs [scaling] [queue] [--runs 1000]
+// Usage: npm run bench:campaign -- [scaling] [queue] [--runs 1000] [--write]
 // scaling: two local workers against one, beside what two threads give on a loop that only spins.
 // queue:   two queue workers, one of them killed halfway, against the local pool, run for run.
 import { once } from "node:events";
@@ -12,6 +12,8 @@ import { Worker } from "node:worker_threads";
 import { runCampaign } from "apsis";
 import { hasRedis, startRedis, startWorker } from "../test/studies/campaign/processes.mjs";
 import { withoutTimes } from "../test/studies/campaign/support.mjs";
+import { inRepository } from "./support/internals.mjs";
+import { publish } from "./support/publish.mjs";
 
 const LANDINGS = fileURLToPath(new URL("../problems/flights/landings.ts", import.meta.url));
 const SPIN_MS = 1500;
@@ -24,7 +26,7 @@ const SPIN = `
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: "string", default: "1000" } },
+  options: { runs: { type: "string", default: "1000" }, write: { type: "boolean" } },
 });
 const parts = positionals.length > 0 ? positionals : ["scaling", "queue"];
 if (parts.some((part) => part !== "scaling" && part !== "queue")) throw new Error("The parts are scaling and queue.");
@@ -70,14 +72,16 @@ async function scaling(two) {
   const one = await timed("one local worker", { workers: 1 });
   const [alone, together] = [await spin(1), await spin(2)];
   const ideal = together / alone;
-  console.log(`Two spinning threads do ${ideal.toFixed(2)} times the work of one. The shares below are of that.`);
-  for (const [part, label] of Object.entries({ whole: "whole campaign", late: "second half" })) {
+  const rows = Object.entries({ whole: "the whole campaign", late: "its second half" }).map(([part, label]) => {
     const gain = (clock) => {
       const times = one[part][clock] / two[part].wall;
-      return `${times.toFixed(2)} times (${((100 * times) / ideal).toFixed(0)}%)`;
+      return `${times.toFixed(2)} (${((100 * times) / ideal).toFixed(0)}%)`;
     };
-    console.log(`  ${label}: ${gain("wall")} as fast as one worker, ${gain("processor")} as fast as one on one core`);
-  }
+    return [label, one[part].wall.toFixed(1), two[part].wall.toFixed(1), gain("wall"), gain("processor")];
+  });
+  const heading = [`${runs} landings`, "one worker, s", "two, s", "gain", "gain over one worker's processor time"];
+  const note = `The shares are of ${ideal.toFixed(2)}, the gain of two threads that only spin.`;
+  publish("scaling", [[heading, ...rows], note], { write: values.write, page: inRepository("docs/campaigns.md") });
   compare(one, two);
 }
 
