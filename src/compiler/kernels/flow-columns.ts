@@ -18,7 +18,7 @@ import type { Kernel } from "./workshop.ts";
 /** A piece of this many steps stays in the processor's cache of decoded instructions, while it runs on many columns. */
 const STEPS_IN_A_PIECE = 600;
 /** At most this many columns go back through the steps together. Their tangents are kept meanwhile. */
-const LARGEST_BATCH = 12;
+const LARGEST_BATCH = 40;
 /** A multiplication in a dense product takes about this share of the time of one in a sparse product. */
 const DENSE_SHARE = 0.5;
 

@@ -68,14 +68,14 @@ describe.each([
 test.each([
   ["rk4", 2],
   ["rk6", 1],
-])("a ring of 25 states agrees with plain steps, by %s in %i substeps", (integrator, substeps) => {
-  const name = (i) => `x${i % 25}`;
+])("a ring of 40 states agrees with plain steps, by %s in %i substeps", (integrator, substeps) => {
+  const name = (i) => `x${i % 40}`;
   const rate = (now, i) => Math.sin(now[name(i + 1)]) * (i ? now[name(i)] : now.u);
   const ring = {
-    states: Object.fromEntries(times(25, (i) => [name(i), {}])),
+    states: Object.fromEntries(times(40, (i) => [name(i), {}])),
     controls: { u: { hold: "linear" } },
     duration: { guess: 1 },
-    dynamics: (now) => Object.fromEntries(times(25, (i) => [name(i), rate(now, i)])),
+    dynamics: (now) => Object.fromEntries(times(40, (i) => [name(i), rate(now, i)])),
     runningCost: ({ x3, x7, u }) => x3 * x7 * u,
   };
   expectStagesAgree({ ...ring, integrator, substeps }, 0, { rounds: 1 });
