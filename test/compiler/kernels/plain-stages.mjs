@@ -120,7 +120,7 @@ function generatedStage({ program }, k, w) {
   return [...times(records.kind(k).fields.residuals.size, (i) => records.get(k, "residuals", i)), objective];
 }
 
-function dense({ rows, columns, values }, height, width) {
+export function dense({ rows, columns, values }, height, width) {
   const matrix = zeros(height, width);
   for (const [i, value] of values.entries()) matrix[rows[i]][columns[i]] += value;
   return matrix;

@@ -1,7 +1,8 @@
 import { table } from "apsis";
 import { describe, expect, test } from "vitest";
-import { times } from "../../support/random.mjs";
-import { everything, expectStagesAgree, pendulum, programOf } from "./plain-stages.mjs";
+import { distance } from "../../support/numbers.mjs";
+import { seeded, times } from "../../support/random.mjs";
+import { dense, everything, expectStagesAgree, pendulum, programOf } from "./plain-stages.mjs";
 
 const chain = Object.fromEntries(times(7, (i) => [`x${i}`, {}]));
 const gains = [0.5, -1, 2, 3];
@@ -64,11 +65,12 @@ describe.each([
   });
 });
 
-// Many states with few couplings take the second backward pass, here in batches that are not full.
+// Many states with few couplings take the second backward pass, here in two batches, the last not full.
+// Differences would take a minute, so the unrolled sum of SᵀHS, which they bear out above, stands in.
 test.each([
   ["rk4", 2],
   ["rk6", 1],
-])("a ring of 40 states agrees with plain steps, by %s in %i substeps", (integrator, substeps) => {
+])("a ring of 40 states has the same derivatives looped and unrolled, by %s in %i substeps", (integrator, substeps) => {
   const name = (i) => `x${i % 40}`;
   const rate = (now, i) => Math.sin(now[name(i + 1)]) * (i ? now[name(i)] : now.u);
   const ring = {
@@ -78,7 +80,17 @@ test.each([
     dynamics: (now) => Object.fromEntries(times(40, (i) => [name(i), rate(now, i)])),
     runningCost: ({ x3, x7, u }) => x3 * x7 * u,
   };
-  expectStagesAgree({ ...ring, integrator, substeps }, 0, { rounds: 1 });
+  const [looped, unrolled] = [0, Infinity].map((mostUnrolled) => {
+    const { program } = programOf({ ...ring, integrator, substeps }, mostUnrolled);
+    const { records } = program;
+    const random = seeded(1);
+    for (const name of ["point", "multipliers"]) records.write(name, random.vector(records.vector(name).length));
+    program.linearize();
+    const size = records.kind(1).sizes.unknowns;
+    return ["jacobian", "hessian"].flatMap((name) => dense(records.matrix(1, name), size, size));
+  });
+  expect(unrolled.flat().filter(Boolean).length).toBeGreaterThan(500);
+  expect(distance(looped, unrolled)).toBeLessThan(1e-13);
 });
 
 test.each([
