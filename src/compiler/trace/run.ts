@@ -8,6 +8,7 @@ import { FreeVariables } from "./state/free-variables.ts";
 import { Heap } from "./state/heap.ts";
 import { Journal } from "./state/journal.ts";
 import { Paths } from "./state/paths.ts";
+import type { Traits } from "./traits.ts";
 import type { Callable, Value } from "./values.ts";
 
 export interface TraceOptions {
@@ -20,16 +21,6 @@ export interface TraceOptions {
   data?: ReadonlySet<Node>;
   /** For each call of `trace`; default 10 000. */
   timeLimitMs?: number;
-}
-
-/** Where a trace may differ from its function. */
-export interface Traits {
-  /** It leaves out a rounding to single precision. */
-  hasSingles: boolean;
-  /** It writes at an unknown index, and does nothing if that is past the array's end. */
-  mayLoseWrites: boolean;
-  /** It differs from place to place, by a branch, a guard or a look-up. */
-  isPiecewise?: boolean;
 }
 
 const DEFAULT_TIME_LIMIT_MS = 10_000;

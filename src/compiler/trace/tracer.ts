@@ -3,10 +3,11 @@ import { Algebra } from "./algebra.ts";
 import { asRefusal } from "./error.ts";
 import { call } from "./language/functions.ts";
 import { nodesIn, toResult, withNodes } from "./result.ts";
-import { Run, type TraceOptions, type Traits } from "./run.ts";
+import { Run, type TraceOptions } from "./run.ts";
 import { withoutIdleZeros } from "./signed-zeros.ts";
 import { Inspector } from "./source/inspector.ts";
 import type { Source } from "./source/parse.ts";
+import type { Traits } from "./traits.ts";
 import type { Callable } from "./values.ts";
 
 export { TraceError } from "./error.ts";

@@ -4,7 +4,7 @@ import type { CheckedPhase, CheckedProblem, Entry, Parameter, Variable } from ".
 import type { Graph, Node } from "../graph/graph.ts";
 import type { StageFunctions } from "../graph/stage.ts";
 import type { Agreement } from "../trace/agreement.ts";
-import type { Traits } from "../trace/run.ts";
+import type { Traits } from "../trace/traits.ts";
 
 /** One scalar unknown of a stage. */
 export interface Column {
