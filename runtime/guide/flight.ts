@@ -147,6 +147,7 @@ export function adopt(status: i32, isFlyable: bool): i32 {
     // Whatever led the solve astray is not worth keeping.
     state.latest = state.good;
     planAt(state.good).needsCentering = 1;
+    planAt(state.good).stretch = draft().stretch;
     return LAST_GOOD;
   }
   // A plan that wastes what a relaxed kink allows is good to steer by, but solves another problem.

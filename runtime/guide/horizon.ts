@@ -6,7 +6,7 @@ import { keepInside } from "./inside-bounds";
 import { linkStages, loadStage } from "./iterate";
 import { ACCUMULATED, CONVERGED, FREE, MEASURED, PLANNED, START_TIME } from "./layout";
 import { writeScales } from "./scales";
-import { Plan } from "./state";
+import { Plan, Stretch } from "./state";
 import { statesAt } from "./steering";
 import { guide } from "./tables";
 import { AT_NODE, chainPhases, firstStageOf, fractionAt, shareAt, stageAt } from "./timeline";
@@ -22,6 +22,9 @@ const LAST_STAGES = 4;
 
 /** A miss grows least if the flight ends at once, whenever the vehicle is heading away from its target. So it may not. */
 const LEAST_KEPT: f64 = 0.25;
+
+/** Stopping soon can be a local least miss where turning back would be none. So a new miss is also tried this much longer. */
+const STRETCH: f64 = 3;
 
 /** Sets a state that stays constant, from the first stage to the end of its phase. */
 function setAlong(column: i32, value: f64): void {
@@ -66,7 +69,10 @@ function shrink(plan: Plan, old: Plan, phaseIndex: i32, t: f64): void {
     point[control] += fraction * point[j];
     point[j] *= 1 - fraction;
   }
-  setAlong(phase.durationColumn, remaining);
+  const stretches = plan.stretch === Stretch.due && !plan.holdsEnd && phaseIndex === old.phase;
+  if (plan.stretch === Stretch.due) plan.stretch = Stretch.tried;
+  if (stretches) plan.needsCentering = 1;
+  setAlong(phase.durationColumn, stretches ? STRETCH * remaining : remaining);
   setAlong(phase.startColumn, now);
 }
 
@@ -76,6 +82,13 @@ export function movesEndTooFar(plan: Plan): bool {
   if (column < 0 || plan.holdsEnd) return false;
   const duration = guide.stages[firstStage()].point[column];
   return plan.starts[plan.phase] + duration > plan.latestEnd || duration < LEAST_KEPT * plan.durations[plan.phase];
+}
+
+/** Whether a plan that misses should be solved again from a longer duration. */
+export function mayStretch(plan: Plan): bool {
+  const phase = guide.phases[plan.phase];
+  const isFree = !guide.recedes && phase.durationColumn >= 0;
+  return isFree && plan.stretch === Stretch.untried && phase.last - plan.firstStage > LAST_STAGES;
 }
 
 /** The whole grid starts again from the present. Each stage takes what the old plan had at its time, or in its last stage. */

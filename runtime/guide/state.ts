@@ -2,6 +2,12 @@
 import { Doubles, doublesAt } from "../doubles";
 import { guide, Stage } from "./tables";
 
+export enum Stretch {
+  untried,
+  due,
+  tried,
+}
+
 /** A solved horizon: all that is needed to steer by it, or to solve again from it. */
 @unmanaged
 export class Plan {
@@ -32,6 +38,8 @@ export class Plan {
   /** The time past which a miss may not put off the end of its first phase, and whether that end is pinned. */
   latestEnd: f64;
   holdsEnd: f64;
+  /** A `Stretch`: whether a longer duration has been tried since the last plan that met its constraints. */
+  stretch: f64;
 
   @inline
   at(offset: usize): Doubles {

@@ -2,12 +2,15 @@
 import { hasTimeFor, proceed, startUpdate } from "./deadline";
 import { Descent, descentUnderWay, newDescent, Part } from "./descent";
 import { abandon, accept, adopt, answer, isCarriedOver, isOver, poseAhead, posePresent, reset } from "./flight";
-import { movesEndTooFar } from "./horizon";
+import { mayStretch, movesEndTooFar } from "./horizon";
 import { keepIterate } from "./iterate";
-import { CONVERGED, FIRST_PLAN, LAST_GOOD, POSED, UNFINISHED } from "./layout";
+import { CONVERGED, FIRST_PLAN, LAST_GOOD, NEAREST_MISS, POSED, UNFINISHED } from "./layout";
 import { manoeuvreCostAt, writeScales } from "./scales";
-import { draft, flight } from "./state";
+import { draft, flight, Stretch } from "./state";
 import { guide } from "./tables";
+
+/** Scaled. A smaller miss is what an upset leaves, and no sign of a plan of the wrong shape. */
+const CLEAR_MISS: f64 = 1e-2;
 
 /** Completes the first plan with its gains. The host has put its conditions into its place, and its iterate into the records. */
 export function keepFirstPlan(): void {
@@ -59,6 +62,8 @@ function solve(descent: Descent, mostIterations: f64): i32 {
   }
   plan.hasGains = status !== LAST_GOOD && (descent.program.isFactored || descent.factor()) ? 1 : 0;
   descent.keepIn(plan);
+  if (status === CONVERGED) plan.stretch = Stretch.untried;
+  else if (status === NEAREST_MISS && flight().violation > CLEAR_MISS && mayStretch(plan)) plan.stretch = Stretch.due;
   return adopt(status, descent.isFlyable);
 }
 
@@ -77,5 +82,11 @@ export function update(t: f64, phase: i32, spentMs: f64): i32 {
 
   posePresent(false);
   const status = solve(state.descent ? descentUnderWay() : newDescent(), state.maxIterations - state.iterations);
-  return status === LAST_GOOD ? answer(earlier, false) : answer(status, true);
+  if (status === LAST_GOOD) return answer(earlier, false);
+  // A real-time guide leaves the longer try to its next updates.
+  const triesLonger = draft().stretch === Stretch.due && !guide.isRealTime && state.iterations < state.maxIterations;
+  if (!triesLonger || !hasTimeFor(Part.linearize)) return answer(status, true);
+  posePresent(false);
+  const second = solve(newDescent(), state.maxIterations - state.iterations);
+  return answer(second === LAST_GOOD ? status : second, true);
 }

@@ -249,8 +249,9 @@ describe("a free duration", () => {
     expect(endsAt - guide.nominal.phases[0].time[15]).toBeCloseTo(best, 1);
   });
 
-  test.each(BOTH_MODES)("does not end the flight at once when the target falls behind: %j", async (options) => {
-    const parametersAt = (t) => ({ target: t < 1.5 ? 4 : -3 });
+  const JUMPS = BOTH_MODES.flatMap((options) => [1, 1.5, 2.5].map((when) => [options, when]));
+  test.each(JUMPS)("turns back when the target falls behind: %j at %d s", async (options, when) => {
+    const parametersAt = (t) => ({ target: t < when ? 4 : -3 });
     const log = flyLoop((await compiled(dash())).guidance(options), {
       ...atRest,
       steps: 200,
