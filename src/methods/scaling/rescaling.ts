@@ -19,7 +19,7 @@ const NEARLY_FEASIBLE = 1e-2;
 /** Beyond the largest limit that a model can state. */
 const RUNAWAY_SIZE = 1e20;
 
-/** Scales shrink only where the iterate has come to rest: at the end of a subproblem, or of all progress. */
+/** The objective's scale shrinks only at the end of a subproblem, and the others only at the end of all progress. */
 export type Rest = "moving" | "settled" | "ended";
 
 export class Rescaling {
@@ -46,9 +46,9 @@ export class Rescaling {
     this.firstObjective ??= now.objective;
     const isOptimizing = this.program.get("objectiveWeight") === objectiveWeight;
     const objective = isOptimizing ? this.objectiveFor(now, rest) : scales.objective;
-    const mayShrink = rest === "ended" || objective < scales.objective;
-    const fitted = mayShrink || now.magnitude > OUTGROWN ? this.refit.groups(mayShrink) : scales;
-    return this.change(fitted, objective, rest === "ended");
+    const isEnd = rest === "ended";
+    const fitted = isEnd || now.magnitude > OUTGROWN ? this.refit.groups(isEnd) : scales;
+    return this.change(fitted, objective, isEnd);
   }
 
   /** As `adapt`, at a point whose objective is too uncertain for its `size`. */
