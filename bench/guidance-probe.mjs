@@ -47,5 +47,5 @@ const quantile = (values, share) => values.toSorted()[Math.floor(share * (values
 const medianFrom = (start) => quantile(times.subarray(start, start + FIRST), 0.5);
 const [median, p99, worst] = [0.5, 0.99, 1].map((share) => quantile(times, share));
 const first = medianFrom(0) / medianFrom(times.length - loop.steps);
-const bytes = [guide, solver.guidance({ horizon: "receding", ...options, keptPlans: 16 })].map(bytesOfAnUpdate);
+const bytes = bytesOfAnUpdate(solver.guidance({ horizon: "receding", ...options, keptPlans: 16 }));
 console.log(JSON.stringify({ iterations: iterations / made, median, p99, worst, first, bytes }));

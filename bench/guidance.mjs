@@ -29,7 +29,7 @@ const rows = (positionals.length ? positionals : LOOPS).flatMap((name) =>
       iterations.toFixed(2),
       ...[median, p99, worst].map((ms) => figure(ms)),
       first.toFixed(2),
-      ...bytes.map((count) => figure(count / 1000)),
+      figure(bytes / 1000),
     ];
   }),
 );
