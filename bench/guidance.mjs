@@ -34,15 +34,5 @@ const rows = (positionals.length ? positionals : LOOPS).flatMap((name) =>
   }),
 );
 
-const heading = [
-  "loop",
-  "guide",
-  "iterations",
-  "median ms",
-  "99% ms",
-  "worst ms",
-  "first 100",
-  "kB",
-  "with `keptPlans`",
-];
+const heading = ["loop", "guide", "iterations", "median ms", "99% ms", "worst ms", "first 100", "kB"];
 publish("guidance", [[heading, ...rows]], { write: flags.write });
