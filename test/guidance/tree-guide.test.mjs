@@ -1,18 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { atMost, compile, equal, flight, fly, phase, problem } from "../../src/index.ts";
+import { atMost, compile, equal, flight, fly, problem } from "../../src/index.ts";
+import { slide } from "../slide.mjs";
 
-/** x′ = u at the cost ∫u². Moving by d in the time T costs d² / T. */
-const slide = (name, x = {}, more = {}) =>
-  phase({
-    name,
-    states: { x },
-    controls: { u: {} },
-    duration: 1,
-    stages: 4,
-    dynamics: ({ u }) => ({ x: u }),
-    runningCost: ({ u }) => u ** 2,
-    ...more,
-  });
 const names = ({ phases }) => phases.map(({ name }) => name);
 
 // From x at t = ½, the best fork a has 2 (a − x) = (3 − a) + (9 − a) / 2.

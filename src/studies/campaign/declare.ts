@@ -1,6 +1,6 @@
 /** `campaign`, and the checks of its fields. */
 
-import { checkOptions } from "../../engine/options.ts";
+import { checkOptions, METHOD_OPTIONS } from "../../engine/options.ts";
 import { entriesFor } from "../../engine/overrides.ts";
 import { checkedProblem, isModel, notAModel } from "../../model/check-model.ts";
 import type { CheckedProblem } from "../../model/checked.ts";
@@ -35,17 +35,7 @@ import {
 const CAMPAIGN = Symbol.for("apsis.campaign");
 
 const FIELDS = ["name", "model", "flight", "runs", "seed", "parameters", "initial", "truth", "options", "measure"];
-const SOLVE_OPTIONS = [
-  "stages",
-  "hessian",
-  "method",
-  "search",
-  "tolerance",
-  "maxIterations",
-  "timeLimitMs",
-  "warmStart",
-  "starts",
-];
+const SOLVE_OPTIONS = ["stages", "hessian", ...METHOD_OPTIONS.filter((name) => name !== "onIteration")];
 const RANDOM_RUNS = 100;
 /** Node's timers hold no more. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;

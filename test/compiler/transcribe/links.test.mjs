@@ -1,18 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { atLeast, atMost, compile, equal, loadSolution, phase, problem, solve } from "../../../src/index.ts";
-
-/** x′ = u at the cost ∫u². Moving by d in the time T costs d² / T. */
-const slide = (name, x = {}, more = {}) =>
-  phase({
-    name,
-    states: { x },
-    controls: { u: {} },
-    duration: 1,
-    stages: 4,
-    dynamics: ({ u }) => ({ x: u }),
-    runningCost: ({ u }) => u ** 2,
-    ...more,
-  });
+import { slide } from "../../slide.mjs";
 
 async function optimum(model, options) {
   const solution = await solve(model, options);
