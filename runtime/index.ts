@@ -4,6 +4,7 @@
  * It has no memory of its own: no strings, no allocation and no assertions.
  */
 export { awaitFinish, close, open, post, serve, work } from "./mailbox";
+export { highest, largestProduct, lowest, multiplySlots, sumOfProducts } from "./slots";
 export { adopt } from "./tables";
 export { execute } from "./tasks";
 export { addTotals } from "./totals";

@@ -10,7 +10,8 @@ import type { SolveOptions } from "./options.ts";
 import { overridden } from "./overrides.ts";
 import { type Round, relaxedRounds, type Steps } from "./relaxed-kinks.ts";
 import { Tries } from "./tries.ts";
-import { messageOf, skipWarnings, violationOf } from "./verdicts/diagnosis.ts";
+import { messageOf, violationOf } from "./verdicts/diagnosis.ts";
+import { skipWarnings } from "./verdicts/skip-warnings.ts";
 import { confirmed } from "./verdicts/trace-check.ts";
 import { triesSentences } from "./verdicts/tries-wording.ts";
 
@@ -28,25 +29,25 @@ export function* solveSteps(engine: Engine, options: SolveOptions, mayRelax = tr
 function* roundSteps(engine: Engine, { conditions, options, spent }: Round, began: number): Steps {
   const tries = new Tries(engine, conditions, options, spent, began);
   const { best, others, starts, optima } = yield* searchFrom(tries, options.starts ?? 1);
-  const { status, end } = best;
+  const { status, end, snapshot } = best;
   const { iterations } = tries;
   tries.restore(best);
-  // No literal here begins with a spread: V8 would give each such object a new shape.
-  const ending = {
-    instabilities: () => instabilityWarnings(best.snapshot),
-    ...best,
+  const ending = messageOf(engine, conditions, {
+    status,
     iterations,
     objective: end.objective,
     violation: end.violation,
+    error: best.error,
     tolerance: tries.limits.tolerance,
-  };
-  const report = {
-    message: [messageOf(engine, conditions, ending), ...triesSentences(best.attempt, others, starts, optima)].join(" "),
-    warnings: [...skipWarnings(engine, conditions), ...best.warnings],
-    violation: Number.isNaN(end.violationSum) ? Number.NaN : violationOf(engine),
-  };
+    wasStopped: best.wasStopped,
+    firstScales: best.firstScales,
+    instabilities: () => instabilityWarnings(snapshot),
+  });
+  const message = [ending, ...triesSentences(best.attempt, others, starts, optima)].join(" ");
+  const warnings = skipWarnings(engine, conditions).concat(best.warnings);
+  const violation = Number.isNaN(end.violationSum) ? Number.NaN : violationOf(engine);
   const stats = Object.assign(engine.program.counts(), { solveMs: performance.now() - began });
-  return [{ status, objective: end.objective, iterations, stats, ...report }, best.snapshot];
+  return [{ status, objective: end.objective, iterations, stats, message, warnings, violation }, snapshot];
 }
 
 /** A whole solve on the caller's thread. */

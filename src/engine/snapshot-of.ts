@@ -1,4 +1,4 @@
-import { SNAPSHOT_FIELDS, type Snapshot, type SnapshotField } from "../solution/snapshot.ts";
+import { SNAPSHOT_FIELDS, type Snapshot } from "../solution/snapshot.ts";
 import type { Conditions } from "./conditions.ts";
 import type { Engine } from "./engine.ts";
 
@@ -8,8 +8,20 @@ export function snapshotOf(
   { data, firstStage, pins, grids, startTime, elapsed, relaxation }: Conditions,
   barrier: number,
 ): Snapshot {
-  const byField = <T>(make: (field: SnapshotField) => T) =>
-    Object.fromEntries(SNAPSHOT_FIELDS.map((field) => [field, make(field)])) as Record<SnapshotField, T>;
+  const offsets = {} as Snapshot["offsets"];
+  const vectors = {} as Snapshot["vectors"];
+  let length = 0;
+  for (const field of SNAPSHOT_FIELDS) {
+    offsets[field] = records.offsets(field);
+    length += offsets[field][records.stageCount];
+  }
+  // One allocation, since each takes longer than to fill a small vector.
+  const all = new Float64Array(length);
+  for (const field of SNAPSHOT_FIELDS) {
+    const end = length;
+    length -= offsets[field][records.stageCount];
+    vectors[field] = records.read(field, all.subarray(length, end));
+  }
   return {
     data,
     firstStage,
@@ -19,8 +31,8 @@ export function snapshotOf(
     elapsed,
     relaxation,
     staging,
-    vectors: byField((field) => records.read(field)),
-    offsets: byField((field) => records.offsets(field)),
+    vectors,
+    offsets,
     scales: scaling.scales,
     scaledColumns,
     objectiveWeight: scaling.objectiveWeight,

@@ -43,7 +43,7 @@ export function runJob(
   const run = new Run(
     program,
     scaling,
-    { ...job.limits, onIteration },
+    { onIteration, ...job.limits },
     performance.now() - job.elapsedMs,
     job.iterations,
     job.attempt,

@@ -1,11 +1,13 @@
 import type { Opaque } from "../compiler/graph/graph.ts";
 import { indexOf } from "../compiler/kernels/memory.ts";
+import { slotsOf } from "../compiler/kernels/record.ts";
 import { SETTINGS, type Setting, TOTALS, type Totals } from "../compiler/kernels/settings-and-totals.ts";
 import { COMMAND_NAMES, type Command } from "./halving/commands.ts";
 import type { Plan } from "./halving/plan.ts";
 import { Start } from "./halving/start.ts";
 import { type Assignment, Processor } from "./processor.ts";
-import { Records } from "./records.ts";
+import { type FieldName, Records } from "./records.ts";
+import { Survey } from "./survey.ts";
 import { totalsOf } from "./totals-of.ts";
 import type { Crew } from "./worker-threads.ts";
 
@@ -14,6 +16,7 @@ export type Activity = "derivatives" | "factorization" | "search";
 
 const ACTIVITIES: Record<Command, Activity> = {
   linearize: "derivatives",
+  measure: "derivatives",
   advance: "derivatives",
   factorNewton: "factorization",
   reduceNewton: "factorization",
@@ -57,6 +60,7 @@ export interface HessianSource {
 export class StagedProgram {
   readonly plan: Plan;
   readonly records: Records;
+  readonly survey: Survey;
   readonly start: Start;
   /** Running counts, and milliseconds spent on each command. */
   factorizations = 0;
@@ -80,6 +84,7 @@ export class StagedProgram {
     this.plan = plan;
     this.processor = new Processor(assignment, callbacks);
     this.records = new Records(plan, this.processor.heap);
+    this.survey = new Survey(plan, this.processor.runtime);
     this.start = new Start(plan, assignment.memory.buffer);
     this.settings = indexOf(plan.layout.settings);
     this.set("curvatureWeight", 1);
@@ -93,6 +98,11 @@ export class StagedProgram {
 
   get isApproximate(): boolean {
     return this.approximation !== undefined;
+  }
+
+  /** Whether a linearization does, as with implicit stages or a Hessian that the host completes. */
+  get dependsOnScales(): boolean {
+    return this.isApproximate || this.plan.layout.isImplicit;
   }
 
   get isLate(): boolean {
@@ -111,6 +121,19 @@ export class StagedProgram {
   /** Evaluates the functions and their derivatives at the point. */
   linearize(): Totals {
     return this.measured(COMMAND.linearize, true);
+  }
+
+  /** The totals of the linearization in the records, by the present scales. */
+  measure(): Totals {
+    return this.measured(COMMAND.measure);
+  }
+
+  /** Multiplies a field, or the Hessian, in every stage. */
+  multiply(name: FieldName | "hessian", factor: number): void {
+    this.records.kinds.forEach(({ fields, hessian }, kind) => {
+      const { offset, size } = name === "hessian" ? slotsOf(hessian) : fields[name];
+      this.processor.runtime.multiplySlots(this.plan.tables.kinds[kind], offset, size, factor);
+    });
   }
 
   /** Moves to the last trial point, steps the multipliers, and linearizes there. */

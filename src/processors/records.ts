@@ -1,39 +1,12 @@
 /** Reads and writes the stages' records from the caller's thread, between commands. */
 
-import { DOUBLE, type Field, indexOf, type StoredMatrix } from "../compiler/kernels/memory.ts";
+import { type Field, indexOf } from "../compiler/kernels/memory.ts";
 import type { KindLayout, RecordFields } from "../compiler/kernels/record.ts";
 import { type Plan, recordOf } from "./halving/plan.ts";
 import { SparseBlock } from "./sparse-block.ts";
 
 export type FieldName = keyof RecordFields;
 export type MatrixName = "jacobian" | "costGradient" | "hessian";
-
-/** Apart from its caller, so that V8 optimizes it early and quickly. */
-function raise(largest: number[], heap: Float64Array, first: number): void {
-  for (let i = 0; i < largest.length; i++) {
-    const size = Math.abs(heap[first + 2 * i]);
-    if (size > largest[i]) largest[i] = size;
-  }
-}
-
-function raiseStored(largest: number[], heap: Float64Array, record: number, entries: StoredMatrix): void {
-  for (let i = 0; i < entries.length; i++) {
-    const { offset } = entries[i];
-    const size = offset < 0 ? 0 : Math.abs(heap[record + offset / DOUBLE]);
-    if (size > largest[i]) largest[i] = size;
-  }
-}
-
-/** Plain arrays, since a typed one takes longer to allocate than these take to fill. */
-const filled = (size: number, value: number): number[] => new Array<number>(size).fill(value);
-
-function widen(lows: number[], highs: number[], heap: Float64Array, first: number): void {
-  for (let i = 0; i < lows.length; i++) {
-    const value = heap[first + 2 * i];
-    if (value < lows[i]) lows[i] = value;
-    if (value > highs[i]) highs[i] = value;
-  }
-}
 
 /** A flat vector holds one field of every stage, in order. */
 export class Records {
@@ -42,10 +15,11 @@ export class Records {
   /** For each stage, its kind, and the index of its lane in the heap. */
   readonly kindOf: Uint16Array;
   private readonly lanes: Uint32Array;
+  /** For each kind; −1 if it has none. */
+  readonly lastStages: number[];
   private readonly offsetCache = new Map<FieldName, Uint32Array>();
   /** By field and kind: where the field begins in a record. */
   private readonly starts = {} as Record<FieldName, number[]>;
-  private rowEntries?: StoredMatrix[];
   private readonly matrices: Record<MatrixName, SparseBlock[]> = { jacobian: [], costGradient: [], hessian: [] };
 
   constructor(
@@ -64,6 +38,7 @@ export class Records {
         this.lanes[stage] = recordOf(plan.layout, segment, stage) >>> 3;
       }
     }
+    this.lastStages = this.kinds.map((_, kind) => this.kindOf.lastIndexOf(kind));
   }
 
   kind(stage: number): KindLayout {
@@ -127,42 +102,6 @@ export class Records {
     this.heap[this.lanes[stage] + this.starts[name][this.kindOf[stage]] + 2 * index] = value;
   }
 
-  /** For each kind, the largest magnitude of each entry of a field, over the stages from `from` on. */
-  largest(name: FieldName, from: number): number[][] {
-    const { heap, lanes, kindOf } = this;
-    const starts = this.starts[name];
-    const found = this.kinds.map(({ fields }) => filled(fields[name].size, 0));
-    for (let stage = from; stage < lanes.length; stage++)
-      raise(found[kindOf[stage]], heap, lanes[stage] + starts[kindOf[stage]]);
-    return found;
-  }
-
-  /** For each kind, the entries of the rows' Jacobian, each with its largest magnitude over the stages from `from` on. */
-  largestSlopes(from: number): { row: number; column: number; size: number }[][] {
-    const { heap, lanes, kindOf } = this;
-    this.rowEntries ??= this.kinds.map(({ jacobian, sizes }) => jacobian.filter(({ row }) => row >= sizes.next));
-    const { rowEntries } = this;
-    const sizes = rowEntries.map((entries) => entries.map(({ value }) => Math.abs(value)));
-    for (let stage = from; stage < lanes.length; stage++)
-      raiseStored(sizes[kindOf[stage]], heap, lanes[stage], rowEntries[kindOf[stage]]);
-    return rowEntries.map((entries, kind) =>
-      entries.map(({ row, column }, i) => ({ row, column, size: sizes[kind][i] })),
-    );
-  }
-
-  /** For each kind, the least and the greatest value of each entry of a field, over the stages from `from` on. */
-  spans(name: FieldName, from: number): { lows: number[]; highs: number[] }[] {
-    const { heap, lanes, kindOf } = this;
-    const starts = this.starts[name];
-    const found = this.kinds.map(({ fields }) => ({
-      lows: filled(fields[name].size, Infinity),
-      highs: filled(fields[name].size, -Infinity),
-    }));
-    for (let stage = from; stage < lanes.length; stage++)
-      widen(found[kindOf[stage]].lows, found[kindOf[stage]].highs, heap, lanes[stage] + starts[kindOf[stage]]);
-    return found;
-  }
-
   /** Between two stages of one kind. */
   copy(name: FieldName, from: number, to: number): void {
     const { heap, lanes } = this;
@@ -186,7 +125,12 @@ export class Records {
 
   /** Static fields hold each number in both lanes. */
   writeStatic(field: Field, values: ArrayLike<number>): void {
-    for (let i = 0, at = indexOf(field); i < values.length; i++, at += 2) this.heap[at] = this.heap[at + 1] = values[i];
+    for (let i = 0; i < values.length; i++) this.setStatic(field, i, values[i]);
+  }
+
+  setStatic(field: Field, index: number, value: number): void {
+    const at = indexOf(field) + 2 * index;
+    this.heap[at] = this.heap[at + 1] = value;
   }
 
   readStatic(field: Field): number[] {

@@ -9,6 +9,11 @@ export interface Runtime {
   addTotals(): void;
   isConvex(): number;
   timeMerges(wanted: number): void;
+  lowest(kind: number, slot: number): number;
+  highest(kind: number, slot: number): number;
+  largestProduct(kind: number, a: number, b: number): number;
+  sumOfProducts(kind: number, a: number, b: number): number;
+  multiplySlots(kind: number, first: number, count: number, factor: number): void;
   open(threads: number): void;
   post(command: number, polls: number, desks: number): void;
   work(desks: number): number;

@@ -24,6 +24,19 @@ import type {
 } from "./types.ts";
 
 export abstract class Solved implements Outcome {
+  /** One getter for all solutions keeps their shape the same, and so their making fast. */
+  static readonly #warningsField = {
+    enumerable: true,
+    get(this: Solved): string[] {
+      this.#warnings ??= [
+        ...this.#outcome.warnings,
+        ...tableWarnings(this.#snapshot),
+        ...(this.#outcome.status === "optimal" ? instabilityWarnings(this.#snapshot) : []),
+      ];
+      return this.#warnings;
+    },
+  };
+
   readonly status: Status;
   readonly message: string;
   readonly objective: number;
@@ -31,7 +44,9 @@ export abstract class Solved implements Outcome {
   readonly iterations: number;
   readonly stats: Stats;
   declare readonly warnings: string[];
+  readonly #outcome: Outcome;
   readonly #snapshot: Snapshot;
+  #warnings?: string[];
 
   constructor(outcome: Outcome, snapshot: Snapshot) {
     this.status = outcome.status;
@@ -41,16 +56,8 @@ export abstract class Solved implements Outcome {
     this.iterations = outcome.iterations;
     this.stats = outcome.stats;
     this.#snapshot = snapshot;
-    let warnings: string[] | undefined;
-    const get = (): string[] => {
-      warnings ??= [
-        ...outcome.warnings,
-        ...tableWarnings(snapshot),
-        ...(outcome.status === "optimal" ? instabilityWarnings(snapshot) : []),
-      ];
-      return warnings;
-    };
-    Object.defineProperty(this, "warnings", { get, enumerable: true });
+    this.#outcome = outcome;
+    Object.defineProperty(this, "warnings", Solved.#warningsField);
   }
 
   static snapshotOf(solution: Solved): Snapshot {

@@ -9,7 +9,17 @@ import { Newton } from "./implicit/newton.ts";
 import { exportBackwardLoop, exportForwardLoop, exportPairLoop } from "./loops.ts";
 import { Allocator, type Field, part, RECORD, roundUp, SCRATCH, STATIC } from "./memory.ts";
 import { HOST_FUNCTIONS } from "./operation-code.ts";
-import { accept, expandBend, expandStep, measure, measureTrial, placeTrial, poseBend, poseNewton } from "./passes.ts";
+import {
+  accept,
+  expandBend,
+  expandStep,
+  keepValues,
+  measure,
+  measureTrial,
+  placeTrial,
+  poseBend,
+  poseNewton,
+} from "./passes.ts";
 import { allocateFields, type KindLayout, sizesOf, slackIndices } from "./record.ts";
 import { RiccatiStage, riccatiWork } from "./riccati.ts";
 import { SETTINGS, type Setting, TOTALS } from "./settings-and-totals.ts";
@@ -18,7 +28,16 @@ import { ModuleBuilder, SLOT, type StaticData } from "./wasm/module.ts";
 import type { Kernel, Workshop } from "./workshop.ts";
 
 /** The passes over pairs of stages. Each kind exports each as `${pass} ${kind}`. */
-export const PASSES = ["linearize", "advance", "poseNewton", "expandStep", "trial", "poseBend", "expandBend"] as const;
+export const PASSES = [
+  "linearize",
+  "measure",
+  "advance",
+  "poseNewton",
+  "expandStep",
+  "trial",
+  "poseBend",
+  "expandBend",
+] as const;
 export type Pass = (typeof PASSES)[number];
 
 /** The sweeps over single stages, exported as `${sweep} ${kind} ${tracked}` where the kind is small enough. */
@@ -32,6 +51,8 @@ export interface ModuleLayout {
   sweeps: string[];
   /** The size of the largest state, made even, since the sweeps track its entries in pairs. */
   widest: number;
+  /** Whether any stage solves equations, which it does to a share of the scales. */
+  isImplicit: boolean;
   settings: Field;
   data: Field;
   derived: Field;
@@ -122,9 +143,11 @@ export function buildKernels(
     };
     const pass = (write: (view: StageView) => void): Kernel =>
       kernel(workshop, (block) => write(new StageView(block, kind, { settings, totals, outputs })));
-    const linearize = [...derivatives, pass(measure)];
+    const measuring = pass(measure);
+    const linearize = [...derivatives, pass(keepValues), measuring];
     const passes: Record<Pass, Kernel[]> = {
       linearize,
+      measure: [measuring],
       advance: [pass(accept), ...linearize],
       poseNewton: [pass(poseNewton)],
       expandStep: [pass(expandStep)],
@@ -144,10 +167,11 @@ export function buildKernels(
   if (derived.size)
     exportPairLoop(module, "derive", 0, [kernel(workshop, (block) => block.store(derived, expressions))]);
 
+  const isImplicit = newtons.size > 0;
   const sizes = { scratchBytes: scratch.bytes, staticBytes: module.statics.bytes };
   return {
     bytes: module.encode(options.sharedMemory),
-    layout: { kinds, sweeps, widest, settings, data: dataField, derived, totals, carry, ...sizes },
+    layout: { kinds, sweeps, widest, isImplicit, settings, data: dataField, derived, totals, carry, ...sizes },
     statics: module.statics,
     callbacks: workshop.callbacks,
   };

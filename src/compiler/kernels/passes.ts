@@ -9,20 +9,26 @@ const MULTIPLIER_RANGE = 1e10;
 /** A row whose gradient vanishes is still measured against this share of its scale. */
 const LEAST_ROW_SHARE = 1e-2;
 
-/** The residuals, the optimality errors and the merit's parts, after the derivatives. */
+/** After the derivatives: keeps the residuals and the cost. */
+export function keepValues(stage: StageView): void {
+  const { values, cost } = stage.outputs();
+  stage.store("residuals", stage.each("sub", values, stage.targets(stage.load("point"))));
+  stage.store("cost", [cost]);
+}
+
+/** The optimality errors and the merit's parts, from the linearization in the record. */
 export function measure(stage: StageView): void {
   const { graph: g } = stage;
   const { unknowns, states, next } = stage.kind.sizes;
   const [point, y, z] = [stage.load("point"), stage.load("multipliers"), stage.load("boundMultipliers")];
   const [weights, equationWeights] = [stage.weights(), stage.equationWeights()];
-  const { values, cost } = stage.outputs();
-  const residuals = stage.each("sub", values, stage.targets(point));
+  const [residuals, [cost]] = [stage.load("residuals"), stage.load("cost")];
+  const values = stage.each("add", residuals, stage.targets(point));
   const costates = stage.load("costates");
   const gradient = stage.costGradient();
   const stationarity = multiply(g, transposed(stage.jacobian()), y, unknowns).map((pull, j) =>
     g.sub(g.add(gradient[j], pull), j < states ? costates[j] : 0),
   );
-  stage.store("residuals", residuals);
   stage.store("stationarity", stationarity);
   stage.reportMerit(point, residuals, cost);
   stage.report("multiplierWork", stage.each("mul", residuals, y));

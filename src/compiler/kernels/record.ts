@@ -7,6 +7,7 @@ import type { Term } from "../graph/derivatives.ts";
 import type { Node } from "../graph/graph.ts";
 import { type Bound, flowSize, type StageFunctions } from "../graph/stage.ts";
 import type { Allocator, Field, StoredMatrix } from "./memory.ts";
+import { SLOT } from "./wasm/module.ts";
 
 export interface Sizes {
   states: number;
@@ -51,6 +52,7 @@ export function allocateFields(record: Allocator, stage: StageFunctions) {
     estimates: equations,
     /** c: value − next state, value − slack, or value. */
     residuals: equations,
+    cost: 1,
     /** ∇f + Aᵀy by the unknowns. */
     stationarity: unknowns,
     // The stage's QP: min ½dᵀ(H + diagonal + Jᵀ·rowStiffness·J)d + gradientᵀd, with d⁺ = Fd + defects.
@@ -109,4 +111,14 @@ export function allocateMatrix(record: Allocator, terms: readonly Term[]): Store
     if (!offsets.has(node)) offsets.set(node, record.field(1).offset);
     return { row, column, offset: offsets.get(node) as number, value: 0 };
   });
+}
+
+/** The slots of a matrix, which lie side by side. */
+export function slotsOf(matrix: StoredMatrix): Pick<Field, "offset" | "size"> {
+  let [first, last] = [Infinity, -1];
+  for (const { offset } of matrix) {
+    if (offset >= 0 && offset < first) first = offset;
+    if (offset > last) last = offset;
+  }
+  return last < 0 ? { offset: 0, size: 0 } : { offset: first, size: 1 + (last - first) / SLOT };
 }

@@ -1,6 +1,5 @@
 /** First values and scales for the auxiliary controls of kinks and soft constraints. */
 
-import type { Row } from "../../compiler/transcribe/form.ts";
 import type { Staging } from "../../compiler/transcribe/staging.ts";
 import { type Guessed, inferredScales } from "../../methods/scaling/first-scales.ts";
 import type { ScaleMap } from "../../methods/scaling/scale-map.ts";
@@ -37,16 +36,16 @@ function withAuxiliaryScales(
   staging.forEach((stage, kind) => {
     const { unknowns } = map.kinds[records.kindOf[stage]];
     const { rows, columns, values } = records.matrix(stage, "jacobian");
-    values.forEach((value, i) => {
-      const row: Row | undefined = kind.rows[rows[i] - kind.nextColumns.length];
-      const source = kind.columns[columns[i]];
-      if (!row || row.relief.some(({ column }) => column === source)) return;
+    for (let i = 0; i < values.length; i++) {
+      if (rows[i] < kind.nextColumns.length) continue;
+      const [row, source] = [kind.rows[rows[i] - kind.nextColumns.length], kind.columns[columns[i]]];
+      if (row.relief.some(({ column }) => column === source)) continue;
       const scale = (source.role === "auxiliary" ? sizes.get(unknowns[columns[i]]) : known[unknowns[columns[i]]]) ?? 0;
       for (const { column } of row.relief) {
         const group = unknowns[kind.columns.indexOf(column)];
-        sizes.set(group, Math.max(sizes.get(group) ?? 0, (row.role === "norm" ? 1 : Math.abs(value)) * scale));
+        sizes.set(group, Math.max(sizes.get(group) ?? 0, (row.role === "norm" ? 1 : Math.abs(values[i])) * scale));
       }
-    });
+    }
   });
   return known.map((scale, group) => sizes.get(group) || scale);
 }

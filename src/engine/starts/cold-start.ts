@@ -137,8 +137,8 @@ export function prepareColdStart(
   if (!isFinitePoint(now)) return undefined;
 
   program.approximation?.measure();
-  const { linear, quadratic } = scaling.objectiveChange((group) => groups[group]);
-  const objective = Math.max(linear, SHARE_OF_CURVATURE * quadratic) || Math.abs(now.objective) || 1;
+  const change = Math.max(scaling.linearChange(groups), SHARE_OF_CURVATURE * scaling.quadraticChange(groups));
+  const objective = change || Math.abs(now.objective) || 1;
   matchSlacks(program);
   const scales = { groups, origins, rows: scaling.rowScales(groups), objective };
   scaling.use(scales);

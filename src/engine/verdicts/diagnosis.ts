@@ -5,7 +5,7 @@ import { magnitudeOf, spansOf } from "../../methods/scaling/extents.ts";
 import { FAR_LIMIT } from "../../methods/steps/inside-bounds.ts";
 import type { Status } from "../../methods/steps/run.ts";
 import { counted, inPhase, listed, ranges, shortNumber, withUnit } from "../../solution/wording.ts";
-import { type Conditions, limitsOf } from "../conditions.ts";
+import type { Conditions } from "../conditions.ts";
 import type { Engine } from "../engine.ts";
 import { nonFiniteSource } from "./non-finite.ts";
 import { NO_PHASE, phaseOfField, phaseOfNext, rowSubject } from "./subjects.ts";
@@ -13,8 +13,6 @@ import { NO_PHASE, phaseOfField, phaseOfNext, rowSubject } from "./subjects.ts";
 /** Misses and multipliers below this share of the largest are not worth a mention. */
 const NOTABLE_SHARE = 0.02;
 const MOST_MENTIONS = 5;
-/** Scaled: a smaller miss of a skipped row may be no more than that of the pins. */
-const UNSEEN = 1e-7;
 
 /** One requirement, over the nodes where it matters. */
 interface Finding {
@@ -56,7 +54,7 @@ function whereOf({ place, weights }: Finding): string {
 }
 
 /** How far a row's value is outside its limits, in its own units. */
-function missOf(
+export function missOf(
   { program: { records } }: Engine,
   stage: number,
   row: number,
@@ -75,16 +73,16 @@ function missOf(
 
 /** The largest violation in the model's units. */
 export function violationOf(engine: Engine): number {
-  const { records, start } = engine.program;
-  const residuals = records.largest("residuals", start.stage);
-  let largest = Math.max(
-    ...records.kinds.map(({ sizes }, kind) => Math.max(0, ...residuals[kind].slice(0, sizes.next))),
-  );
-  records.kinds.forEach(({ sizes }, kind) => {
-    // A slack is within its limits, so a row misses them by no more than its residual.
-    for (let row = 0; row < sizes.rows; row++)
-      if (residuals[kind][sizes.next + row] > largest) largest = Math.max(largest, worstMissOf(engine, kind, row));
-  });
+  const { records, survey } = engine.program;
+  let largest = 0;
+  for (let kind = 0; kind < records.kinds.length; kind++) {
+    const { next, rows } = records.kinds[kind].sizes;
+    for (let i = 0; i < next + rows; i++) {
+      const residual = survey.largestResidual(kind, i);
+      // A slack is within its limits, so a row misses them by no more than its residual.
+      if (residual > largest) largest = i < next ? residual : Math.max(largest, worstMissOf(engine, kind, i - next));
+    }
+  }
   return largest;
 }
 
@@ -97,38 +95,6 @@ function worstMissOf(engine: Engine, kind: number, row: number): number {
       worst = Math.max(worst, missOf(engine, stage, row));
   }
   return worst;
-}
-
-/** The constraints and bounds that pinned values break, and that were skipped at their node. */
-export function skipWarnings(engine: Engine, { firstStage, pins, data }: Conditions): string[] {
-  const { staging, scaling, program } = engine;
-  const { form } = staging;
-  const warning = (stage: number, subject: string, miss: number, unit?: string): string => {
-    const clause = `${subject} is violated by ${withUnit(miss, unit)} at the ${stage === firstStage || staging.starts.includes(stage) ? "first" : "last"} node`;
-    return `${inPhase(form, staging.phaseOf(stage), clause, true)}, where the values are pinned, so it is skipped there.`;
-  };
-  const ofRows = (stage: number, skipped: readonly number[]): string[] => {
-    const index = program.records.kindOf[stage];
-    const limits = skipped.length ? limitsOf(form, form.kinds[index], data) : [];
-    // A constraint with kinks has several rows, and the worst speaks for it.
-    const worst = new Map<string, number>();
-    for (const row of skipped) {
-      const [miss, { label }] = [missOf(engine, stage, row, (i) => limits[i]), form.kinds[index].rows[row]];
-      if (miss > (worst.get(label) ?? UNSEEN * scaling.scales.rows[index][row])) worst.set(label, miss);
-    }
-    return [...worst].map(([label, miss]) => warning(stage, label, miss));
-  };
-  const bounds = [...pins].flatMap(([{ label, min, max, variable }, value]) =>
-    value < min || value > max
-      ? warning(firstStage, `the bound on ${label}`, Math.max(min - value, value - max), variable?.unit)
-      : [],
-  );
-  const ends = staging.starts
-    .flatMap((next) => [next - 1, next])
-    .filter((stage) => stage > firstStage)
-    .slice(0, -1);
-  const atEnds = ends.flatMap((stage) => ofRows(stage, scaling.map.kinds[program.records.kindOf[stage]].skipped));
-  return [...ofRows(firstStage, scaling.skippedRows), ...bounds, ...atEnds];
 }
 
 const placeOf = (kind: StageKind, isAlongPath: boolean, noun = "node"): string | undefined =>

@@ -59,10 +59,9 @@ export function droppedEnds(
 
   // A constraint along the path was dropped at every node.
   const misses = new Map<string, number>();
-  program.records.largest("residuals", program.start.stage).forEach((residuals, kind) => {
-    const { rowNames, next } = scaling.map.kinds[kind];
+  scaling.map.kinds.forEach(({ rowNames, next }, kind) => {
     for (const [row, name] of rowNames.entries())
-      misses.set(name, Math.max(misses.get(name) ?? 0, residuals[next.length + row]));
+      misses.set(name, Math.max(misses.get(name) ?? 0, program.survey.largestResidual(kind, next.length + row)));
   });
   const found = dropped.map(({ end: { kind, row }, hold, size }, c) => {
     const miss = misses.get(scaling.map.kinds[kind].rowNames[row]) as number;

@@ -1,5 +1,6 @@
 /** The default method. spec/method.md states it. */
 
+import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import { BarrierLoop } from "../steps/barrier-loop.ts";
 import type { Beginning, Run, Status } from "../steps/run.ts";
 import { Penalty } from "./outer-loop.ts";
@@ -21,6 +22,14 @@ class AugmentedLagrangian extends BarrierLoop<Penalty> {
     run.iterations++;
     penalty.weighFor(step);
     return this.moveAlong(step);
+  }
+
+  /** The linearization stands, unless room at the bounds has moved the point, or it is only as accurate as its scales. */
+  protected override measureAgain(): Totals {
+    const { program, room } = this.run;
+    if (room.isOpen || program.dependsOnScales) return this.linearize();
+    this.now = program.measure();
+    return this.now;
   }
 }
 

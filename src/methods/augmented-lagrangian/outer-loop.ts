@@ -13,7 +13,7 @@ const FIRST_DELTA = 1e-7;
 const LARGEST_BARRIER = 0.1;
 /** The subproblem counts as solved at this many times μ. Where Newton's method has taken hold, μ can fall sooner. */
 const SOLVED = 3;
-const SOLVED_AFTER_NEWTON_STEP = 30;
+const SOLVED_AFTER_NEWTON_STEP = 100;
 /**
  * After this many steps that are far from Newton's, the problem is rough, and a small μ would leave it to creep along its
  * bounds. Each subproblem is then solved to this share of the usual error, and μ falls slowly unless that was quick.
@@ -90,6 +90,9 @@ export class Penalty implements Subproblem {
       this.stalls++;
     } else if (isSolved) {
       this.lowerBarrier();
+      // A subproblem that is solved but for its centrality would only cost a step.
+      const rest = Math.max(now.dualError / run.dualScale(now), now.violation * this.stages);
+      if (rest < SOLVED_AFTER_NEWTON_STEP * this.barrier) this.lowerBarrier();
       this.delta = Math.min(this.delta, Math.max((1e-2 * this.barrier) / this.stages, USUAL_LEAST_DELTA));
       this.stalls = 0;
     }

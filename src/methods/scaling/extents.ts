@@ -19,17 +19,19 @@ const NEAR_ZERO = 3;
 
 export const magnitudeOf = ({ low, high }: Span): number => Math.max(Math.abs(low), Math.abs(high));
 
-export function spansOf({ records, start }: StagedProgram, map: ScaleMap): Span[] {
+export function spansOf({ survey }: StagedProgram, map: ScaleMap): Span[] {
   const spans = map.groups.map(() => ({ low: Infinity, high: -Infinity }));
-  records.spans("point", start.stage).forEach(({ lows, highs }, kind) => {
+  for (let kind = 0; kind < map.kinds.length; kind++) {
     const { unknowns, isDerived } = map.kinds[kind];
-    unknowns.forEach((group, j) => {
-      if (isDerived[j]) return;
-      spans[group].low = Math.min(spans[group].low, lows[j]);
-      spans[group].high = Math.max(spans[group].high, highs[j]);
-    });
-  });
-  return spans.map((span) => (span.low <= span.high ? span : { low: 0, high: 0 }));
+    for (let j = 0; j < unknowns.length; j++) {
+      if (isDerived[j]) continue;
+      const span = spans[unknowns[j]];
+      span.low = Math.min(span.low, survey.lowest(kind, j));
+      span.high = Math.max(span.high, survey.highest(kind, j));
+    }
+  }
+  for (const span of spans) if (!(span.low <= span.high)) span.low = span.high = 0;
+  return spans;
 }
 
 /**
@@ -47,32 +49,29 @@ export function extentsOf({ groups }: ScaleMap, spans: readonly Span[]): Extent[
   });
 }
 
-/** For each group, the largest of the terms that are added to make it: its own value, and those of its dynamics. */
-export function termsOf({ records, start }: StagedProgram, map: ScaleMap, spans: readonly Span[]): number[] {
-  const terms = spans.map(magnitudeOf);
-  const [point, offsets] = [records.read("point"), records.offsets("point")];
-  for (let stage = start.stage; stage < records.stageCount; stage++) {
-    const { next } = map.kinds[records.kindOf[stage]];
-    const { rows, columns, values } = records.matrix(stage, "jacobian");
-    for (let i = 0; i < values.length; i++) {
-      const term = Math.abs(values[i] * point[offsets[stage] + columns[i]]);
-      if (rows[i] < next.length && term > terms[next[rows[i]]]) terms[next[rows[i]]] = term;
-    }
-  }
-  return terms;
+/** The largest of the terms that are added to make a group: its own value, and those of its dynamics. */
+export function termOf({ records, survey }: StagedProgram, map: ScaleMap, group: number, span: Span): number {
+  let largest = magnitudeOf(span);
+  records.kinds.forEach(({ jacobian }, kind) => {
+    const { next } = map.kinds[kind];
+    if (!next.includes(group)) return;
+    for (const entry of jacobian)
+      if (next[entry.row] === group) largest = Math.max(largest, survey.largest(kind, entry, true));
+  });
+  return largest;
 }
 
-/** For each group, how far it would have to move to remove the residual of any of its rows, all by itself. */
-export function rowDemands({ records, start }: StagedProgram, map: ScaleMap): number[] {
-  const demands = map.groups.map(() => 0);
-  const residuals = records.largest("residuals", start.stage);
-  records.largestSlopes(start.stage).forEach((slopes, kind) => {
-    for (const { row, column, size } of slopes) {
-      const [group, demand] = [map.kinds[kind].unknowns[column], residuals[kind][row] / size];
-      if (demand > 0 && demand < Infinity) demands[group] = Math.max(demands[group], demand);
+/** How far a group would have to move to remove the residual of any of its rows, all by itself. */
+export function rowDemand({ survey }: StagedProgram, map: ScaleMap, group: number): number {
+  let largest = 0;
+  survey.slopes.forEach((slopes, kind) => {
+    for (const entry of slopes) {
+      if (map.kinds[kind].unknowns[entry.column] !== group) continue;
+      const demand = survey.largestResidual(kind, entry.row) / survey.largest(kind, entry);
+      if (demand > largest && demand < Infinity) largest = demand;
     }
   });
-  return demands;
+  return largest;
 }
 
 /** No scale is below this share of a quantity's terms, or rounding alone would exceed the tolerance. */

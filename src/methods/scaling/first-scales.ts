@@ -1,7 +1,7 @@
 /** The sizes of the unknowns, as far as the guess, the bounds and the dynamics tell them. */
 
 import type { StagedProgram } from "../../processors/program.ts";
-import { extentsOf, magnitudeOf, roundingShare, spansOf, termsOf } from "./extents.ts";
+import { extentsOf, magnitudeOf, roundingShare, spansOf, termOf } from "./extents.ts";
 import type { ScaleMap } from "./scale-map.ts";
 
 /** Bounds this far beyond a size say "no limit" more than they say "this large". */
@@ -60,26 +60,25 @@ interface Dynamics {
 }
 
 function dynamicsOf(program: StagedProgram, map: ScaleMap, bounds: readonly number[]): Dynamics {
-  const { records, start } = program;
-  const terms = termsOf(program, map, spansOf(program, map));
+  const { records, survey, start } = program;
+  const terms = spansOf(program, map).map((span, group) => termOf(program, map, group, span));
   const drifts = map.groups.map(() => 0);
   const sums = [...drifts];
-  const gains = records.kinds.map(({ jacobian }) => new Float64Array(jacobian.length));
   for (let stage = start.stage; stage < records.stageCount; stage++) {
-    const kind = records.kindOf[stage];
-    const { values } = records.matrix(stage, "jacobian");
-    for (let i = 0; i < values.length; i++) gains[kind][i] += Math.abs(values[i]);
-    map.kinds[kind].next.forEach((group, i) => {
-      sums[group] += records.get(stage, "residuals", i);
-      drifts[group] = Math.max(drifts[group], Math.abs(sums[group]));
-    });
+    const { next } = map.kinds[records.kindOf[stage]];
+    for (let i = 0; i < next.length; i++) {
+      sums[next[i]] += records.get(stage, "residuals", i);
+      drifts[next[i]] = Math.max(drifts[next[i]], Math.abs(sums[next[i]]));
+    }
   }
   const couplings = records.kinds.flatMap(({ jacobian }, kind) => {
     const { unknowns, next } = map.kinds[kind];
-    return jacobian.map(({ row, column }, i) => ({ from: unknowns[column], to: next[row], gain: gains[kind][i] }));
+    return jacobian
+      .filter(({ row, column }) => row < next.length && unknowns[column] !== next[row])
+      .map((entry) => ({ from: unknowns[entry.column], to: next[entry.row], gain: survey.sum(kind, entry) }));
   });
   return {
-    couplings: couplings.filter(({ from, to, gain }) => to !== undefined && from !== to && gain > 0),
+    couplings: couplings.filter(({ gain }) => gain > 0),
     drifts: drifts.map((drift, group) => (drift > NEGLIGIBLE_SHARE * program.stageCount * terms[group] ? drift : 0)),
     bounds,
     terms,

@@ -1,6 +1,6 @@
 /** The scales of the unknowns and of the rows that fit the point in the records. */
 import type { StagedProgram } from "../../processors/program.ts";
-import { extentsOf, magnitudeOf, roundingShare, rowDemands, spansOf, termsOf } from "./extents.ts";
+import { extentsOf, magnitudeOf, roundingShare, rowDemand, spansOf, termOf } from "./extents.ts";
 import type { Scales, Scaling } from "./scaling.ts";
 
 /** A scale follows its unknown once that is this many times larger, or this many times smaller. */
@@ -26,9 +26,6 @@ export class Refit {
     const { map, scales } = this.scaling;
     const spans = spansOf(program, map);
     const [groups, origins] = [[...scales.groups], [...scales.origins]];
-    // Both are costly, and seldom needed.
-    let terms: number[] | undefined;
-    let demands: number[] | undefined;
     extentsOf(map, spans).forEach(({ origin, size }, group) => {
       const [scale, span] = [groups[group], spans[group]];
       if (map.groups[group].given) return;
@@ -38,12 +35,9 @@ export class Refit {
       const wanted = size > VANISHING * scale ? size : Math.max(size, 1);
       if (!mayShrink || groups[group] > scale || OVERSIZED * wanted >= scale) return;
 
-      terms ??= termsOf(program, map, spans);
-      if (size <= STILL * Math.min(scale, Math.max(1, terms[group]))) {
-        demands ??= rowDemands(program, map);
-        if (demands[group] <= tolerance) return;
-      }
-      const least = Math.max(wanted, roundingShare(tolerance) * terms[group]);
+      const term = termOf(program, map, group, span);
+      if (size <= STILL * Math.min(scale, Math.max(1, term)) && rowDemand(program, map, group) <= tolerance) return;
+      const least = Math.max(wanted, roundingShare(tolerance) * term);
       if (OVERSIZED * least < scale) [groups[group], origins[group]] = [least, origin];
     });
     return { groups, origins };

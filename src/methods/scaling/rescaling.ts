@@ -19,6 +19,9 @@ const NEARLY_FEASIBLE = 1e-2;
 /** Beyond the largest limit that a model can state. */
 const RUNAWAY_SIZE = 1e20;
 
+/** What is in proportion to the objective's weight. */
+const WEIGHED = ["multipliers", "costates", "estimates", "boundMultipliers", "hessian"] as const;
+
 /** The objective's scale shrinks only at the end of a subproblem, and the others only at the end of all progress. */
 export type Rest = "moving" | "settled" | "ended";
 
@@ -39,7 +42,7 @@ export class Rescaling {
 
   /**
    * Changes the scales if they no longer fit, and returns the factor by which the objective's weight and the multipliers
-   * grew; otherwise undefined. After a change, the point must be linearized again.
+   * grew; otherwise undefined. After a change, the point must be measured again.
    */
   adapt(now: Totals, rest: Rest): number | undefined {
     const { scales, objectiveWeight } = this.scaling;
@@ -67,7 +70,7 @@ export class Rescaling {
   objectiveReach(now: Totals): number {
     const { scaling, first } = this;
     const sizes = scaling.scales.groups.map((scale, group) => Math.max(scale, Math.min(1, first.groups[group])));
-    return now.gradientSum / scaling.objectiveWeight + scaling.objectiveChange((group) => sizes[group]).quadratic;
+    return now.gradientSum / scaling.objectiveWeight + scaling.quadraticChange(sizes);
   }
 
   /** Whether the unknowns or the objective have left all reason. A solve that is `stuck` needs less evidence. */
@@ -90,7 +93,7 @@ export class Rescaling {
       return undefined;
 
     const factor = scales.objective / objective;
-    this.scaleMultipliers(factor);
+    if (factor !== 1) for (const name of WEIGHED) this.program.multiply(name, factor);
     scaling.use({ groups, origins, objective, rows });
     return factor;
   }
@@ -109,25 +112,13 @@ export class Rescaling {
 
   /** The objective's scale, as near to `wanted` as may be, if that makes it `factor` times smaller. */
   private shrunk(wanted: number, factor: number): number {
-    const { scaling, program } = this;
+    const { scaling } = this;
     const { objective, groups } = scaling.scales;
     if (factor * wanted > objective) return objective;
     // The gradient has a rounding error of about ε·|H||w|, and no scale may ask for more than that allows.
-    const { quadratic } = scaling.objectiveChange((group, stage, j) =>
-      Math.sqrt(Math.abs(program.records.get(stage, "point", j)) * groups[group]),
-    );
+    const quadratic = scaling.curvatures(true).reduce((sum, terms, group) => sum + (terms * groups[group]) / 2, 0);
     const least = Math.max(roundingShare(this.tolerance) * quadratic, LEAST_OBJECTIVE * this.first.objective);
     const allowed = Math.max(wanted, objective / LARGEST_SHRINK, least);
     return factor * allowed > objective ? objective : allowed;
-  }
-
-  private scaleMultipliers(factor: number): void {
-    if (factor === 1) return;
-    const { records } = this.program;
-    for (const name of ["multipliers", "costates", "estimates", "boundMultipliers"] as const) {
-      const values = records.read(name);
-      for (let i = 0; i < values.length; i++) values[i] *= factor;
-      records.write(name, values);
-    }
   }
 }

@@ -38,35 +38,27 @@ export class Scaling {
   }
 
   use(scales: Scales): void {
-    const { records, program } = this;
+    const { records, program, map, ease } = this;
+    const { groups, origins, rows } = scales;
     this.scales = scales;
-    this.map.kinds.forEach(({ unknowns, next, rigid, isChange }, index) => {
+    const rowWeights: number[][] = [];
+    for (let index = 0; index < map.kinds.length; index++) {
+      const { unknowns, next, rigid, isChange, skipped } = map.kinds[index];
       const kind = records.kinds[index];
-      records.writeStatic(
-        kind.weights,
-        unknowns.map((group) => 1 / scales.groups[group]),
-      );
-      records.writeStatic(
-        kind.origins,
-        unknowns.map((group, j) => (isChange[j] ? 0 : scales.origins[group])),
-      );
-      records.writeStatic(
-        kind.nextWeights,
-        next.map((group) => 1 / scales.groups[group]),
-      );
-      records.writeStatic(
-        kind.compliances,
-        next.map((group, i) => (rigid[i] ? 0 : scales.groups[group] ** 2)),
-      );
-    });
-    records.writeByKind(
-      "rowWeights",
-      scales.rows.map((rows, kind) =>
-        rows.map((scale, row) =>
-          this.map.kinds[kind].skipped.includes(row) ? 0 : 1 / (scale * (this.ease?.[kind][row] ?? 1)),
-        ),
-      ),
-    );
+      for (let j = 0; j < unknowns.length; j++) {
+        records.setStatic(kind.weights, j, 1 / groups[unknowns[j]]);
+        records.setStatic(kind.origins, j, isChange[j] ? 0 : origins[unknowns[j]]);
+      }
+      for (let i = 0; i < next.length; i++) {
+        records.setStatic(kind.nextWeights, i, 1 / groups[next[i]]);
+        records.setStatic(kind.compliances, i, rigid[i] ? 0 : groups[next[i]] ** 2);
+      }
+      const own: number[] = [];
+      for (let row = 0; row < rows[index].length; row++)
+        own.push(skipped.includes(row) ? 0 : 1 / (rows[index][row] * (ease?.[index][row] ?? 1)));
+      rowWeights.push(own);
+    }
+    records.writeByKind("rowWeights", rowWeights);
     for (const row of this.skippedRows) records.set(program.start.stage, "rowWeights", row, 0);
     program.set("objectiveWeight", this.objectiveWeight);
   }
@@ -77,65 +69,67 @@ export class Scaling {
 
   /** A row is as large as the unknowns can make it, anywhere along its phase, or as its nearest approach to its limit. */
   rowScales(groups: readonly number[], tolerance?: number): number[][] {
-    const { records, map } = this;
-    const from = this.program.start.stage;
-    const [slopes, residuals] = [records.largestSlopes(from), records.largest("residuals", from)];
-    const spans = records.spans("point", from);
-    return records.kinds.map(({ sizes: { next, unknowns }, bounds, slackOf }, kind) => {
-      const { lows, highs } = spans[kind];
-      const rounding = (j: number): number => roundingShare(tolerance) * Math.max(0, -lows[j], highs[j]);
-      // Limits are the same in every stage of a kind, except where they are switched off in the first.
-      const stage = records.kindOf.lastIndexOf(kind);
-      const scales = slackOf.map((slack, row) => {
-        const least = LEAST_SHARE_OF_RESIDUAL * residuals[kind][next + row];
-        if (slack < 0 || stage < from) return least;
-        const j = unknowns + slack;
-        const limits = bounds.flatMap(({ variable }, i) => (variable === j ? records.get(stage, "limits", i) : []));
-        const distances = limits
-          .filter((limit) => Math.abs(limit) < NO_LIMIT)
-          .map((limit) => Math.max(0, lows[j] - limit, limit - highs[j]));
-        return Math.max(least, rounding(j), distances.length ? Math.min(...distances) : 0);
-      });
-      for (const { row, column, size } of slopes[kind]) {
-        const reach = Math.max(groups[map.kinds[kind].unknowns[column]], rounding(column));
-        scales[row - next] = Math.max(scales[row - next], size * reach);
+    const { survey } = this.program;
+    const share = roundingShare(tolerance);
+    return this.records.kinds.map(({ sizes }, kind) => {
+      const { unknowns, rowGroups } = this.map.kinds[kind];
+      const scales: number[] = [];
+      for (let row = 0; row < sizes.rows; row++) scales.push(this.leastRowScale(kind, row, share));
+      const reaches: number[] = [];
+      for (const entry of survey.slopes[kind]) {
+        const [row, j] = [entry.row - sizes.next, entry.column];
+        reaches[j] ??= Math.max(groups[unknowns[j]], -share * survey.lowest(kind, j), share * survey.highest(kind, j));
+        scales[row] = Math.max(scales[row], survey.largest(kind, entry) * reaches[j]);
       }
-      return scales.map((scale, row) => groups[map.kinds[kind].rowGroups[row]] ?? (scale || 1));
+      for (let row = 0; row < sizes.rows; row++)
+        scales[row] = rowGroups[row] < 0 ? scales[row] || 1 : groups[rowGroups[row]];
+      return scales;
     });
   }
 
-  /** By group: Σ |∂²L/∂w²| over its unknowns, in the objective's units. */
-  curvatures(): number[] {
-    const sums = this.map.groups.map(() => 0);
-    const { records } = this;
-    for (let stage = this.program.start.stage; stage < records.stageCount; stage++) {
-      const { unknowns } = this.map.kinds[records.kindOf[stage]];
-      const { rows, columns, values } = records.matrix(stage, "hessian");
-      for (let i = 0; i < values.length; i++)
-        if (rows[i] === columns[i]) sums[unknowns[rows[i]]] += Math.abs(values[i]);
+  /** From its residual, from the `rounding` share of its slack, and from how near that comes to its limits. */
+  private leastRowScale(kind: number, row: number, rounding: number): number {
+    const { records, survey, start } = this.program;
+    const { sizes, bounds, slackOf } = records.kinds[kind];
+    const least = LEAST_SHARE_OF_RESIDUAL * survey.largestResidual(kind, sizes.next + row);
+    // Limits are the same in every stage of a kind, except where they are switched off in the first.
+    const stage = records.lastStages[kind];
+    if (slackOf[row] < 0 || stage < start.stage) return least;
+    const slack = sizes.unknowns + slackOf[row];
+    const low = survey.lowest(kind, slack);
+    const high = survey.highest(kind, slack);
+    let nearest = Infinity;
+    for (let i = 0; i < bounds.length; i++) {
+      const limit = bounds[i].variable === slack ? records.get(stage, "limits", i) : NO_LIMIT;
+      if (Math.abs(limit) < NO_LIMIT) nearest = Math.min(nearest, Math.max(low - limit, limit - high));
     }
-    return sums.map((sum) => sum / this.objectiveWeight);
+    return Math.max(least, -rounding * low, rounding * high, nearest < Infinity ? nearest : 0);
   }
 
-  /** How much the objective changes when the unknowns change by `sizes`: to first order, and by its own curvature. */
-  objectiveChange(sizeOf: (group: number, stage: number, unknown: number) => number): {
-    linear: number;
-    quadratic: number;
-  } {
-    const { records } = this;
-    const change = { linear: 0, quadratic: 0 };
-    for (let stage = this.program.start.stage; stage < records.stageCount; stage++) {
-      const { unknowns } = this.map.kinds[records.kindOf[stage]];
-      const gradient = records.matrix(stage, "costGradient");
-      for (let i = 0; i < gradient.values.length; i++)
-        change.linear +=
-          Math.abs(gradient.values[i]) * sizeOf(unknowns[gradient.columns[i]], stage, gradient.columns[i]);
-      const { rows, columns, values } = records.matrix(stage, "hessian");
-      for (let i = 0; i < values.length; i++)
-        if (rows[i] === columns[i])
-          change.quadratic += Math.abs(values[i]) * sizeOf(unknowns[rows[i]], stage, rows[i]) ** 2;
-    }
-    change.quadratic /= 2 * this.program.get("objectiveWeight");
+  /** By group: Σ |∂²L/∂w²| over its unknowns, in the objective's units. With `timesUnknown`, Σ |w·∂²L/∂w²|. */
+  curvatures(timesUnknown = false): number[] {
+    const { map, program } = this;
+    const sums = map.groups.map(() => 0);
+    const weight = program.get("objectiveWeight");
+    program.survey.diagonals.forEach((entries, kind) => {
+      for (const entry of entries)
+        sums[map.kinds[kind].unknowns[entry.column]] += program.survey.sum(kind, entry, timesUnknown) / weight;
+    });
+    return sums;
+  }
+
+  /** How much the objective changes, to first order, when the unknowns change by the `sizes` of their groups. */
+  linearChange(sizes: readonly number[]): number {
+    let change = 0;
+    this.records.kinds.forEach(({ costGradient }, kind) => {
+      for (const entry of costGradient)
+        change += this.program.survey.sum(kind, entry) * sizes[this.map.kinds[kind].unknowns[entry.column]];
+    });
     return change;
+  }
+
+  /** The same, by its own curvature. */
+  quadraticChange(sizes: readonly number[]): number {
+    return this.curvatures().reduce((sum, curvature, group) => sum + (curvature * sizes[group] ** 2) / 2, 0);
   }
 }

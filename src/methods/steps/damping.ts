@@ -11,6 +11,8 @@ export class Damping {
   value: number = 0;
   /** Whether the last factorization needed more than its first try. */
   wasRaised: boolean = false;
+  /** The last θ that did not serve. */
+  failed: number = 0;
   floor: number = 0;
   /** Whether the last factorization was of an approximate Hessian, which says nothing of the true one's convexity. */
   wasApproximate: boolean = false;
@@ -27,7 +29,10 @@ export class Damping {
     const first = this.wasRaised ? Math.max(this.floor, this.lastNeeded / 3) : this.floor;
     for (this.value = first; this.value <= LARGEST; this.value = this.above(this.value)) {
       program.set("damping", this.value);
-      if (!system.factorNewton()) continue;
+      if (!system.factorNewton()) {
+        this.failed = this.value;
+        continue;
+      }
       this.wasRaised = this.value > first;
       if (this.value > this.floor) this.lastNeeded = this.value;
       return true;

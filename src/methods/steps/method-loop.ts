@@ -51,6 +51,11 @@ export abstract class MethodLoop {
   /** Evaluates at the iterate, and keeps the totals as `now`. */
   protected abstract linearize(): Totals;
 
+  /** As `linearize`, after a change of scale. */
+  protected measureAgain(): Totals {
+    return this.linearize();
+  }
+
   /** Logs the point. Returns the limit that ends the solve there, if any. */
   protected abstract visit(): Status | undefined;
 
@@ -141,7 +146,7 @@ export abstract class MethodLoop {
     this.run.room.resize(this.run.room.width);
     this.rescaled(factor);
     this.watch.forget();
-    this.linearize();
+    this.measureAgain();
     return true;
   }
 }

@@ -4,6 +4,7 @@ import type { Totals } from "../../compiler/kernels/settings-and-totals.ts";
 import type { StagedProgram } from "../../processors/program.ts";
 import { type CurvedSearch, LEAP, reach } from "./curved-search.ts";
 import { Damping } from "./damping.ts";
+import { leastCurved } from "./least-curved.ts";
 import type { Merit } from "./merit.ts";
 import type { Run } from "./run.ts";
 
@@ -37,65 +38,37 @@ export class SymmetryWatch {
   }
 }
 
-/** For each entry of a flat vector of the gradient: its place in one of the step, and its reciprocal scale. */
-function unknownsOf({ records, start }: StagedProgram): { first: number; places: Int32Array; weights: Float64Array } {
-  const ofKinds = records.kinds.map((kind) => records.readStatic(kind.weights));
-  const [gradients, steps] = [records.offsets("gradient"), records.offsets("step")];
-  const weights = records.vector("gradient");
-  const places = new Int32Array(weights.length);
-  for (let stage = start.stage; stage < records.stageCount; stage++) {
-    const own = ofKinds[records.kindOf[stage]];
-    for (let j = 0; j < own.length; j++) {
-      places[gradients[stage] + j] = steps[stage] + j;
-      weights[gradients[stage] + j] = own[j];
-    }
-  }
-  return { first: gradients[start.stage], places, weights };
-}
-
 /**
- * Inverse iteration on the last factorization, which converges to the direction that curves least. Returns a function
- * that leaves that direction in the records as the step, times a factor on its relative size of 1, and measures it.
+ * From a θ that fails and one that is factored, factors at under twice the least that serves. Each round of inverse
+ * iteration then more than doubles the most negative curvature's part against every one that is not negative.
  */
-function leastCurved(program: StagedProgram, rounds: number): ((factor: number) => Totals) | undefined {
-  const { records } = program;
-  const gradient = records.vector("gradient");
-  const step = records.vector("step");
-  records.write("defects", 0);
-  const { first, places, weights } = unknownsOf(program);
-  // A fixed, irregular start, so that it has a part along every direction.
-  for (let i = first; i < places.length; i++) step[places[i]] = Math.sin(1 + 12.9898 * i * (i + 1)) / weights[i];
-  let largest = 1;
-  for (let round = 0; round < rounds; round++) {
-    for (let i = first; i < places.length; i++) gradient[i] = (-step[places[i]] * weights[i] * weights[i]) / largest;
-    records.write("gradient", gradient);
-    program.solve();
-    records.read("step", step);
-    largest = 0;
-    for (let i = first; i < places.length; i++) largest = Math.max(largest, Math.abs(step[places[i]] * weights[i]));
-    if (!(largest > 0)) return undefined;
-  }
-  return (factor) => {
-    records.write(
-      "step",
-      step.map((entry) => (entry * factor) / largest),
-    );
-    records.write("multiplierStep", 0);
-    records.write("costateStep", 0);
-    return program.measureStep();
+function factorNearLeast(program: StagedProgram, fails: number, serves: number): void {
+  const factorsAt = (damping: number): boolean => {
+    program.set("damping", damping);
+    return program.factorNewton();
   };
+  let isFactored = true;
+  while (serves > 2 * fails) {
+    const middle = Math.sqrt(fails * serves);
+    isFactored = factorsAt(middle);
+    if (isFactored) serves = middle;
+    else fails = middle;
+  }
+  if (!isFactored) factorsAt(serves);
 }
 
 /**
  * Leaves a direction of negative curvature in the records as the step, pointing downhill, and returns its totals;
- * undefined if there is none. θ is just large enough for the factorization, so inverse iteration converges fast.
+ * undefined if there is none.
  */
 export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
   const { program } = run;
   program.approximation?.measure();
   const damping = new Damping();
   damping.floor = FLAT * run.dualScale(now);
-  const scaled = damping.convexify(program) && damping.wasRaised && leastCurved(program, INVERSE_ITERATIONS.bent);
+  if (!damping.convexify(program) || !damping.wasRaised) return undefined;
+  factorNearLeast(program, damping.failed, damping.value);
+  const scaled = leastCurved(program, INVERSE_ITERATIONS.bent);
   if (!scaled) return undefined;
   const downhill = scaled(1);
   const chosen = downhill.slope + downhill.estimateSlope > 0 ? scaled(-1) : downhill;

@@ -9,6 +9,7 @@ export interface Action {
 /** What the processors can be told to do. */
 export const COMMANDS = {
   linearize: { pass: "linearize" },
+  measure: { pass: "measure" },
   advance: { pass: "advance" },
   trial: { pass: "trial" },
   factorNewton: { pass: "poseNewton", sweep: "factor" },

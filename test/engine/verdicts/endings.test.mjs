@@ -158,6 +158,23 @@ describe("a saddle point is left", () => {
       },
       -1,
     ));
+  // A move by d costs d² + c(d² − 1)², which is least at d² = 1 − 1/2c. Among many unknowns, one direction curves down.
+  test.each([20, 200, 1000].flatMap((stages) => [0.6, 2, 30, 1000].map((c) => [stages, c])))(
+    "on %i stages, under a final cost of weight %f",
+    (stages, c) =>
+      expectOptimum(
+        {
+          states: { x: { initial: 0 } },
+          controls: { u: {} },
+          duration: 1,
+          stages,
+          dynamics: ({ u }) => ({ x: u }),
+          runningCost: ({ u }) => u * u,
+          finalCost: ({ x }) => c * (x * x - 1) ** 2,
+        },
+        1 - 1 / (4 * c),
+      ),
+  );
   test.each([1, 3])("in every stage, with %i partitions", async (partitions) => {
     const { status, objective } = await solve(integrator({ runningCost: ({ u }) => (u * u - 1) ** 2 }), { partitions });
     expect([status, objective]).toEqual(["optimal", expect.closeTo(0, 7)]);
@@ -263,7 +280,7 @@ test("a jump is never called optimal", async () => {
 });
 
 describe("a limit returns the best point so far", () => {
-  test.each([0, 3, 9, 14])("after %i iterations", async (maxIterations) => {
+  test.each([0, 3, 6, 9])("after %i iterations", async (maxIterations) => {
     const log = [];
     const solution = await solve(goddard, { maxIterations, onIteration: (figures) => log.push(figures) });
     const rank = ({ violation }) => Math.max(violation, 1e-6);
