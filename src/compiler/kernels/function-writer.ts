@@ -22,11 +22,13 @@ interface Value {
   isSingle: boolean;
   /** The loads that went into it, and that no store or other value has accounted for. */
   loads: number;
+  /** For a single number that is yet to be loaded: the load into both lanes. */
+  spread?: Code;
 }
 
 const NO_ADDRESS = i32.const(0);
 const addressOf = ({ pointer }: Place): Code => (pointer === STATIC ? NO_ADDRESS : OWN_POINTERS[pointer]);
-const bothLanes = ({ code, isSingle }: Value): Code => (isSingle ? f64x2.splat(code) : code);
+const bothLanes = ({ code, isSingle, spread }: Value): Code => spread ?? (isSingle ? f64x2.splat(code) : code);
 
 export class FunctionWriter {
   readonly code: Code[] = [];
@@ -83,7 +85,8 @@ export class FunctionWriter {
         ? { pointer: STATIC, offset: this.workshop.module.addressOf(node.value) }
         : this.placeOf(node);
     const isSingle = this.lanes === 1 && !place.isPair;
-    return { code: (isSingle ? f64 : v128).load(addressOf(place), place.offset), isSingle, loads: 1 };
+    const code = (isSingle ? f64 : v128).load(addressOf(place), place.offset);
+    return { code, isSingle, loads: 1, spread: isSingle ? v128.loadSplat(addressOf(place), place.offset) : undefined };
   }
 
   private operation(node: Node, flags: number): Value {

@@ -46,7 +46,8 @@ export const SINGLE_INSTRUCTIONS: typeof INSTRUCTIONS = {
 };
 
 /** Whether the operation's code has no effects, and runs the code of each argument once. */
-export const isPlain = ({ op }: Node): boolean => op in INSTRUCTIONS || op === "select";
+export const isPlain = ({ op, opaque, args }: Node): boolean =>
+  op in INSTRUCTIONS || op === "select" || (opaque instanceof Shuffle && args.length === 2);
 
 export function operationCode(workshop: Workshop, node: Node, args: Code[]): Code {
   const instruction = INSTRUCTIONS[node.op];
@@ -56,7 +57,7 @@ export function operationCode(workshop: Workshop, node: Node, args: Code[]): Cod
     if (node.args[2].value === 0) return v128.and(mask, a);
     return node.args[1].value === 0 ? v128.andNot(b, mask) : v128.select(mask, a, b);
   }
-  if (node.opaque instanceof Shuffle) return f64x2.shuffle(args[0], node.opaque.from);
+  if (node.opaque instanceof Shuffle) return f64x2.shuffle(args[0], args[1] ?? args[0], node.opaque.from);
   if (node.opaque instanceof Gather) return gatherCode(workshop, node.opaque, args[0]);
   if (node.opaque) return callBackCode(workshop, node.opaque, args);
   return control.call(vectorFunction(workshop.module, node.op as VectorFunction), ...args);

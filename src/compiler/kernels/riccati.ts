@@ -6,9 +6,13 @@ import type { Graph, Node } from "../graph/graph.ts";
 import { multiply, rowsOf, times, transposed } from "../graph/sparse.ts";
 import type { Block } from "./block.ts";
 import { allocateHeader, type Carry, type FactorRecord, factorRecord, packed } from "./factor-record.ts";
+import { type Line, Lines } from "./lines.ts";
 import { Allocator, DOUBLE, type Field, part, SECOND } from "./memory.ts";
 import type { KindLayout } from "./record.ts";
 import { SPREAD, SWAP } from "./shuffle.ts";
+
+/** With fewer, the shuffles cost more than two entries in each register save. */
+const FEWEST_STATES_IN_PAIRS = 5;
 
 /** LDLᵀ: the unit lower triangle packed by rows, with 1/D on its diagonal. */
 class Factors {
@@ -80,43 +84,46 @@ export class RiccatiStage {
    * Z = L⁻¹(TB)ᵀ,  T ← TA − ZᵀD⁻¹Y,  S += ZᵀD⁻¹Z. SECOND points to the header that receives P and T.
    */
   factor(): void {
-    const { graph: g, block, own, tracked, columns } = this;
+    const { graph: g, block, own, tracked } = this;
     const { states, controls, next } = this.kind.sizes;
-    const P = this.symmetricRows(own.P, next);
-    const W = this.stageHessian();
-    const PF = columns.map((_, j) => P.map((row) => this.timesColumn(row, j)));
-    const M = (a: number, b: number): Node => {
-      const [sparser, denser] = columns[a].length < columns[b].length ? [a, b] : [b, a];
-      return g.add(W[packed(a, b)], this.timesColumn(PF[denser], sparser));
-    };
+    const lines = new Lines(block, next >= FEWEST_STATES_IN_PAIRS ? 2 : 1);
+    const M = this.reducedHessian(lines);
+    const ofStates = Math.ceil(states / lines.width);
 
     const factors = new Factors(g, []);
     const failures: Node[] = [];
     for (let i = 0; i < controls; i++) {
-      const row = factors.lower(times(i, (j) => M(states + i, states + j)));
+      const entries = times(i + 1, (j) => lines.entry(M[states + i].slice(ofStates), j));
+      const row = factors.lower(entries.slice(0, i));
       const scaled = factors.negativeScaled(row);
-      const diagonal = M(states + i, states + i);
-      const pivot = g.add(diagonal, g.dot(row, scaled));
+      const pivot = g.add(entries[i], g.dot(row, scaled));
       factors.entries.push(...scaled.map((entry) => g.neg(entry)), g.div(1, pivot));
-      failures.push(g.select(g.less(g.mul(SMALLEST_PIVOT, g.abs(diagonal)), pivot), 0, 1));
+      failures.push(g.select(g.less(g.mul(SMALLEST_PIVOT, g.abs(entries[i])), pivot), 0, 1));
     }
-    const Y = times(states, (j) => factors.lower(times(controls, (i) => M(states + i, j))));
-    const scaledY = Y.map((column) => factors.negativeScaled(column));
-    const K = scaledY.map((column) => factors.upper(column));
+    // These three are by groups of states, and then by control.
+    const Y = times(ofStates, (at) => factors.lower(times(controls, (i) => M[states + i][at])));
+    const scaledY = Y.map((group) => factors.negativeScaled(group));
+    const K = scaledY.map((group) => factors.upper(group));
+    const lineOf = (groups: Node[][], control: number): Line => groups.map((group) => group[control]);
+    const columnOf = (groups: Node[][], state: number): Node[] =>
+      times(controls, (i) => lines.entry(lineOf(groups, i), state));
     const before = this.headerBefore();
     block.store(own.L, factors.entries);
-    block.store(
-      before.P,
-      lowerTriangle(states, (i, j) => g.add(M(i, j), g.dot(Y[i], scaledY[j]))),
-    );
-    block.store(own.K, times(controls, (i) => K.map((column) => column[i])).flat());
+    for (let i = 0; i < states; i++) {
+      const column = columnOf(Y, i);
+      const line = M[i].map((entry, at) => g.add(entry, g.dot(column, scaledY[at])));
+      lines.store(part(before.P, packed(i, 0), i + 1), line);
+    }
+    for (let i = 0; i < controls; i++) lines.store(part(own.K, i * states, states), lineOf(K, i));
     block.store(this.carry.failures, [g.add(block.scalar(this.carry.failures), g.sum(failures))]);
 
     const T = this.endRows();
     const Z = T.map((row) => factors.lower(times(controls, (i) => this.timesColumn(row, states + i))));
     block.storePairs(
       before.T,
-      times(states, (j) => T.map((row, i) => g.add(this.timesColumn(row, j), g.dot(Z[i], scaledY[j])))).flat(),
+      times(states, (j) =>
+        T.map((row, i) => g.add(this.timesColumn(row, j), g.dot(Z[i], columnOf(scaledY, j)))),
+      ).flat(),
     );
     for (let i = 0; i < tracked; i++) {
       const first = i >> 1;
@@ -197,6 +204,42 @@ export class RiccatiStage {
     block.store(target(fields.costateStep), block.load(part(carry.costate, 0, states)));
     block.store(carry.costate, costate);
     block.store(target(fields.multiplierStep), costate);
+  }
+
+  /** The rows of M = W + FᵀPF, as far as its diagonal. A control's line has the groups of the states, and then its own. */
+  private reducedHessian(lines: Lines): Line[] {
+    const { graph: g, columns } = this;
+    const { states, unknowns, next } = this.kind.sizes;
+    const P = lines.symmetric(this.own.P, next);
+    const W = this.stageHessian();
+    const all = times(unknowns, (j) => j);
+    const groups = [...lines.groups(all.slice(0, states)), ...lines.groups(all.slice(states))];
+    const byGroup = times(Math.ceil(next / lines.width), (at) => P.map((line) => line[at]));
+    const FP = all.map((j) => byGroup.map((group) => this.timesColumn(group, j)));
+    const PF = groups.map((group) =>
+      times(next, (i) =>
+        lines.zip(
+          group.map((j) => FP[j][Math.floor(i / lines.width)]),
+          i % lines.width,
+        ),
+      ),
+    );
+    const work = groups.map((group) => group.reduce((sum, j) => sum + columns[j].length, 0) / group.length);
+    return groups.flatMap((rows, a) =>
+      rows.map((row, place) =>
+        groups.slice(0, a + 1).map((group, b) => {
+          // By symmetry, the sparser columns of F may multiply.
+          const product =
+            work[a] <= work[b] + (lines.width - 1) / 2
+              ? this.timesColumn(PF[b], row)
+              : lines.zip(
+                  group.map((j) => this.timesColumn(PF[a], j)),
+                  place,
+                );
+          return g.add(lines.join(group.flatMap((j) => (j <= row ? W[packed(row, j)] : []))), product);
+        }),
+      ),
+    );
   }
 
   /** W = H + diagonal + Jᵀ·rowStiffness·J, packed. */

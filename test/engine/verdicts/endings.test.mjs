@@ -163,15 +163,7 @@ describe("a saddle point is left", () => {
     "on %i stages, under a final cost of weight %f",
     (stages, c) =>
       expectOptimum(
-        {
-          states: { x: { initial: 0 } },
-          controls: { u: {} },
-          duration: 1,
-          stages,
-          dynamics: ({ u }) => ({ x: u }),
-          runningCost: ({ u }) => u * u,
-          finalCost: ({ x }) => c * (x * x - 1) ** 2,
-        },
+        integrator({ stages, runningCost: ({ u }) => u * u, finalCost: ({ x }) => c * (x * x - 1) ** 2 }),
         1 - 1 / (4 * c),
       ),
   );

@@ -64,7 +64,7 @@ const cases = [
     type: entry[1].result,
     code: codeOf(entry, slot),
   })),
-  { name: "shuffle", code: stored("v", OPERATIONS.size, f64x2.shuffle(LOADS.v(0), [1, 0])) },
+  { name: "shuffle", code: stored("v", OPERATIONS.size, f64x2.shuffle(LOADS.v(0), LOADS.v(1), [1, 2])) },
   ...DOUBLES.slice(0, -1).map((value, i) => ({
     name: doubleLiteral(value),
     code: stored("d", OPERATIONS.size + 1 + i, [0x44, [...new Uint8Array(Float64Array.of(value).buffer)]]),

@@ -102,10 +102,10 @@ export const f64x2 = {
   splat: unary(simd(0x14)),
   extractLane: (vector: Code, lane: number): Code => [vector, simd(0x21), lane],
   replaceLane: (vector: Code, lane: number, value: Code): Code => [vector, value, simd(0x22), lane],
-  /** Lane i of the result is lane `from[i]` of the vector, whose code is run twice. */
-  shuffle: (vector: Code, from: readonly number[]): Code => [
-    vector,
-    vector,
+  /** Lane i of the result is lane `from[i]` of the four that the two vectors have. */
+  shuffle: (a: Code, b: Code, from: readonly number[]): Code => [
+    a,
+    b,
     simd(0x0d),
     from.map((lane) => Array.from({ length: 8 }, (_, byte) => 8 * lane + byte)),
   ],
