@@ -1,5 +1,6 @@
 /** From the iterate's flat vectors to the user's names. */
 
+import { times } from "../compiler/graph/sparse.ts";
 import type { Column } from "../compiler/transcribe/form.ts";
 import { nodeTime } from "../compiler/transcribe/stage-time.ts";
 import { type CheckedPhase, nodeVariables, type Variable } from "../model/checked.ts";
@@ -22,6 +23,14 @@ function valueAt(
   const vector: number[] = [];
   for (let i = 0; i < entries.length; i++) vector.push(vectors.point[at + i]);
   return vector;
+}
+
+/** Of a single number, which is held from the node `last` on. Apart from the vectors, its array is one of plain doubles. */
+function pathOf({ vectors, offsets }: Snapshot, stage: number, column: number, last: number, nodes: number): number[] {
+  const [{ point }, starts] = [vectors, offsets.point];
+  const path: number[] = [];
+  for (let node = 0; node < nodes; node++) path.push(point[starts[stage + Math.min(node, last)] + column]);
+  return path;
 }
 
 export function staticValues(snapshot: Snapshot): Record<string, Value> {
@@ -60,10 +69,11 @@ export function variableSeries(
   const series = [...states, ...controls].map((variable) => {
     const column = firstColumn(columns, variable);
     const last = grid.length - (column < functions.states.length ? 1 : 2);
-    const path: Value[] = [];
-    for (let node = 0; node < grid.length; node++)
-      path.push(valueAt(snapshot, stage + Math.min(node, last), column, variable));
-    return [variable.name, path];
+    if (!variable.isVector) return [variable.name, pathOf(snapshot, stage, column, last, grid.length)];
+    return [
+      variable.name,
+      times(grid.length, (node) => valueAt(snapshot, stage + Math.min(node, last), column, variable)),
+    ];
   });
   // An algebraic has another place in each kind of stage.
   for (const variable of algebraics) {

@@ -13,6 +13,7 @@ import {
   METHOD_OPTIONS,
   type MethodOptions,
 } from "../engine/options.ts";
+import { prepare } from "../engine/prepare.ts";
 import { defaultThreads } from "../engine/thread-count.ts";
 import { checkedProblem, checkedStatic } from "../model/check-model.ts";
 import type { ValuesOf } from "../model/inference.ts";
@@ -42,7 +43,9 @@ export async function compileChecked(
     generateCode(form, { sharedMemory: threads > 1, partitioned: partitions > 1, hessian: options.hessian }),
   );
   const free = { threads: options.threads === undefined, partitions: options.partitions === undefined };
-  return new CompiledSolver(code, grids, { ...options, threads, partitions }, free).start(!free.threads);
+  const solver = new CompiledSolver(code, grids, { ...options, threads, partitions }, free);
+  if (use === "kept") prepare(solver.engine);
+  return solver.start(!free.threads);
 }
 
 /**

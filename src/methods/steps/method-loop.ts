@@ -10,8 +10,11 @@ import { type Beginning, isFinitePoint, type Run, type Status } from "./run.ts";
 
 /** New starts from a feasible point at which no step helps. */
 const MOST_RESTARTS = 2;
-/** The multipliers' size, as the dual error's scale, from which the constraints may be degenerate. */
-const FIRST_STRAIN = 100;
+/**
+ * The multipliers' size, as the dual error's scale, from which the constraints may be degenerate. The objective's weight
+ * grows with the stages, and so do the costates.
+ */
+const firstStrain = ({ program }: Run): number => Math.max(100, program.plan.stageCount / 2);
 /** The violations below which an invariant can be told, room at the bounds can help, and a first jam needs no restoration. */
 const [NEAR_A_TRAJECTORY, SQUEEZED, NEARLY_FEASIBLE] = [0.05, 1e-4, 1e-5];
 
@@ -21,7 +24,7 @@ export abstract class MethodLoop {
   protected readonly restoration: Restoration;
   private readonly accuracy: ObjectiveAccuracy;
   private restarts = 0;
-  private strain = FIRST_STRAIN;
+  private strain: number;
 
   constructor(
     protected readonly run: Run,
@@ -30,6 +33,7 @@ export abstract class MethodLoop {
     this.restoration = new Restoration(run);
     this.watch = new ProgressWatch(run);
     this.accuracy = new ObjectiveAccuracy(run);
+    this.strain = firstStrain(run);
   }
 
   solve(): Status {
@@ -116,7 +120,7 @@ export abstract class MethodLoop {
     const { run, beginning } = this;
     if (beginning.keepsScales) return false;
     const drops = !beginning.keepsEnds && this.now.violation < NEAR_A_TRAJECTORY && dropRepeatedEnds(run);
-    if (drops) this.strain = FIRST_STRAIN;
+    if (drops) this.strain = firstStrain(run);
     return (drops || (this.now.violation <= SQUEEZED && this.makeRoom())) && this.beginAgain();
   }
 

@@ -160,7 +160,7 @@ class Descent {
     this.now = this.symmetry.escape(run, search, this.now, search.damping.value <= search.damping.floor) ?? this.now;
     if (!run.rescaling.adapt(this.now, "moving")) return;
     merit.sendTo(program);
-    this.now = program.linearize();
+    this.now = program.measure();
     this.weigh();
   }
 }

@@ -33,7 +33,7 @@ const LEAST_SEGMENT_WORK = 5e4;
  * Tracking an end of n states makes a partition's sweeps this much slower, so the last, which has none, is that much
  * longer. A fit to measurements: with few states, the passes that go with the sweeps outweigh them.
  */
-const trackingCost = (n: number): number => 1 + (0.55 * n * n) / (n * n + 24);
+const trackingCost = (n: number): number => 1 + (0.75 * n ** 4) / (n ** 4 + 6 ** 4);
 
 /** `work[kind]` counts the operations of a stage. There are fewer partitions than asked for if there are too few stages. */
 export function makePlan(
