@@ -24,6 +24,8 @@ const FAIR = 0.1;
 const GOOD = 0.5;
 /** A step cut below this share is damped from the start next time. */
 const HEAVY_CUT = 0.2;
+/** A step that is this many times the violation owes its length to the objective. */
+const OVER_VIOLATION = 100;
 /** The merit's relative rounding error. */
 const NOISE = 1e-12;
 
@@ -90,7 +92,7 @@ export class CurvedSearch {
       const quality = this.bentTrial(length, reference, Math.min(merit.predicted(step, length), 0) - noise);
       if (!(quality > ACCEPTABLE) && program.isLate) break;
       if (!(quality > ACCEPTABLE)) continue;
-      this.resize(length, first, length * step.stepSize, quality);
+      this.resize(length, first, length * step.stepSize, quality, this.dampingFor(now, step, length));
       // One z that would cross zero is held back alone, and does not hold the rest behind the point.
       program.set("dualLength", Math.max(length, reach(step.multiplierUse, 1 - kept)));
       program.set("dualKept", kept);
@@ -147,7 +149,14 @@ export class CurvedSearch {
     return Number.isFinite(quality) ? quality : Number.NaN;
   }
 
-  private resize(length: number, first: number, size: number, quality: number): void {
+  /** About the θ that would have made the step as short as it was cut. None shortens a step that the violation demands. */
+  private dampingFor(now: Totals, step: Totals, length: number): number {
+    if (!(step.stepSize > OVER_VIOLATION * now.violation)) return 0;
+    const squares = this.program.plan.stageCount * step.stepSize * step.stepSize;
+    return Math.min(1, Math.abs(step.curvature) / (squares * length));
+  }
+
+  private resize(length: number, first: number, size: number, quality: number, damping: number): void {
     const wasCut = length < first;
     const reachedBox = size >= 0.999 * this.box;
     this.length = length;
@@ -159,7 +168,7 @@ export class CurvedSearch {
     }
     if (wasCut) this.box = Math.max(2 * size, SMALLEST_BOX);
     else if (reachedBox && quality > GOOD) this.box = Math.min(2 * this.box, LARGEST_BOX);
-    if ((wasCut || reachedBox) && length < HEAVY_CUT) this.damping.raiseFloor();
+    if ((wasCut || reachedBox) && length < HEAVY_CUT) this.damping.raiseFloor(damping);
     else if (!wasCut) this.damping.lowerFloor();
   }
 }

@@ -40,8 +40,8 @@ export class Damping {
     return false;
   }
 
-  raiseFloor(): void {
-    this.floor = Math.max(Math.max(4 * this.floor, this.value), 1e-6);
+  raiseFloor(least: number = 0): void {
+    this.floor = Math.max(Math.max(4 * this.floor, this.value), Math.max(least, 1e-6));
   }
 
   lowerFloor(): void {
