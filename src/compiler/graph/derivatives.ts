@@ -72,7 +72,10 @@ export class Derivatives {
   hessian(weights: readonly Node[]): Term[] {
     const { graph, links, variableCount } = this;
     if (variableCount >= MANY_VARIABLES && variableCount * links.length > MOST_NODES / 4) {
-      const dryRun = new DryRun();
+      const dryRun = new DryRun(
+        links.flatMap(({ first }) => first),
+        graph.size,
+      );
       for (const entries of this.pushEdges(dryRun, dryRun.of, weights)) entries?.forEach(dryRun.use);
     }
     const edges = this.pushEdges(graph as Ring<Node>, (node) => node, weights);

@@ -11,6 +11,9 @@ export interface Opaque {
 
 /** One expression. Ids rise from arguments to results, so sorting by id is a topological order. */
 export class Node {
+  /** For `reachable`: the last of its walks that met this node. */
+  walk = 0;
+
   constructor(
     readonly id: number,
     readonly op: Operation,

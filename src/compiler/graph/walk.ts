@@ -2,19 +2,45 @@ import { DataRead } from "./data-read.ts";
 import type { Graph, Node } from "./graph.ts";
 import { type Arithmetic, ON_NUMBERS } from "./operations.ts";
 
-/** Every node that the roots depend on, themselves included, arguments first. */
-export function reachable(roots: readonly Node[]): Node[] {
-  const seen = new Set(roots);
-  for (const node of seen) for (const arg of node.args) seen.add(arg);
-  return [...seen].sort((a, b) => a.id - b.id);
+let walks = 0;
+
+/** In no order. A mark on each node is many times faster than a set. */
+function below(roots: readonly Node[]): Node[] {
+  const walk = ++walks;
+  const found: Node[] = [];
+  for (let next = roots, done = 0; next; next = found[done++]?.args) {
+    for (let i = 0; i < next.length; i++) {
+      if (next[i].walk !== walk) found.push(next[i]);
+      next[i].walk = walk;
+    }
+  }
+  return found;
 }
 
+/** Nodes that fill this share of their range of ids are sorted by putting each in its place. */
+const DENSE_SHARE = 1 / 16;
+
+function sortedById(nodes: Node[]): Node[] {
+  let [first, last] = [Infinity, 0];
+  for (let i = 0; i < nodes.length; i++) {
+    if (nodes[i].id < first) first = nodes[i].id;
+    if (nodes[i].id > last) last = nodes[i].id;
+  }
+  if (nodes.length < 2 || nodes.length < DENSE_SHARE * (last - first)) return nodes.sort((a, b) => a.id - b.id);
+  const places = new Array<Node | undefined>(last - first + 1);
+  for (let i = 0; i < nodes.length; i++) places[nodes[i].id - first] = nodes[i];
+  return places.filter((node) => node !== undefined);
+}
+
+/** Every node that the roots depend on, themselves included, arguments first. */
+export const reachable = (roots: readonly Node[]): Node[] => sortedById(below(roots));
+
 export const inputsOf = (roots: readonly Node[]): Set<Node> =>
-  new Set(reachable(roots).filter((node) => node.op === "input"));
+  new Set(sortedById(below(roots).filter((node) => node.op === "input")));
 
 /** How many operations it takes to compute the roots. */
 export const operationCount = (roots: readonly Node[]): number =>
-  reachable(roots).filter((node) => node.args.length > 0).length;
+  below(roots).filter((node) => node.args.length > 0).length;
 
 /** The same operation as `node` on other arguments. */
 export function rebuild(graph: Graph, node: Node, args: Node[]): Node {

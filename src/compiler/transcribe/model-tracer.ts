@@ -4,7 +4,8 @@ import type { ModelFunction } from "../../model/checked.ts";
 import { ModelError } from "../../model/error.ts";
 import { suggest } from "../../model/suggest.ts";
 import { splineOf } from "../../model/tables/table.ts";
-import { type Graph, GraphTooLarge, type Node } from "../graph/graph.ts";
+import { checkRoomForGradient } from "../graph/dry-run.ts";
+import { type Graph, GraphTooLarge, Node } from "../graph/graph.ts";
 import { Agreement } from "../trace/agreement.ts";
 import { NoInspector } from "../trace/source/inspector.ts";
 import { TraceError, Tracer } from "../trace/tracer.ts";
@@ -24,7 +25,7 @@ export class ModelTracer {
   constructor(
     readonly graph: Graph,
     private readonly traces: Trace[],
-    data: readonly Node[],
+    private readonly data: readonly Node[],
   ) {
     const externals = new ExternalCalls(graph);
     this.tracer = new Tracer(graph, {
@@ -43,6 +44,8 @@ export class ModelTracer {
     this.near = { inputs, samples };
     try {
       const traced = this.tracer.trace(fn, [strictRecord(where, fn, record, refuse)]);
+      // With no data, every input is an unknown.
+      if (!this.data.length && traced instanceof Node) checkRoomForGradient(this.graph, traced);
       const traits = this.tracer.traits as Traits;
       const agreement = new Agreement(fn, [record], traced, inputs, traits.hasSingles).check(samples);
       this.traces.push({ ...traits, where, agreement, site });
@@ -76,7 +79,9 @@ function asModelError(where: string, error: unknown): ModelError {
   if (error instanceof ModelError && message.startsWith(where)) return error;
   if (error instanceof NoInspector) return new ModelError(message);
   if (error instanceof GraphTooLarge)
-    return new ModelError(`${where} takes ${message}. Simplify it, or move repeated work into stages.`);
+    return new ModelError(
+      `${where} takes ${message}, with its derivatives. Simplify it, or move repeated work into stages.`,
+    );
   const verb = error instanceof TraceError ? "cannot be traced" : "threw an error";
   return new ModelError(`${where} ${verb}: ${message}`, { cause: error });
 }

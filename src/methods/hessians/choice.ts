@@ -20,8 +20,10 @@ export const usesSquares = (name: HessianName): boolean => name === "gauss-newto
 
 /** Whether a box with no Hessian of its own has many inputs that depend on unknowns. */
 function hasWideBox({ states, controls, flow, next, rows, cost }: StageFunctions): boolean {
+  const nodes = reachable([...(flow?.increments ?? []), ...next, ...rows.map((row) => row.node), cost]);
+  if (!nodes.some(({ opaque }) => opaque instanceof ExternalCall)) return false;
   const varying = new Set([...states, ...controls]);
-  for (const node of reachable([...(flow?.increments ?? []), ...next, ...rows.map((row) => row.node), cost])) {
+  for (const node of nodes) {
     const { opaque, args } = node;
     const inputs = args.filter((arg) => varying.has(arg)).length;
     if (inputs) varying.add(node);
