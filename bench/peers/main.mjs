@@ -17,12 +17,14 @@ import { chosenModels, GALLERY, galleryModel, inRepository, internals } from "..
 import { DETAILS, publish } from "../support/publish.mjs";
 import { CASADI_VERSION } from "../support/python.mjs";
 import { exportModel } from "./export.mjs";
-import { bestRun, built, GCC_VERSION, PEERS, TOLERANCE } from "./peer-runs.mjs";
+import { bestRun, built, GCC_VERSION, PEERS, peerRun, TOLERANCE } from "./peer-runs.mjs";
 
 const { figure, geometricMean } = internals;
 
 /** gcc takes minutes over each of these, so they run only by name or with --all. */
 const SLOW_TO_COMPILE = ["chain"];
+/** Each solver is timed in so many processes, in turns, and the fastest counts. A slow spell of the machine then seldom decides a row. */
+const ROUNDS = 3;
 const TITLES = { fatrop: "Fatrop", ipopt: "Ipopt" };
 const SCALING_MARKS = { none: "t", unknowns: "u", all: "a" };
 
@@ -30,10 +32,20 @@ const flag = { type: "boolean" };
 const options = { all: flag, "build-only": flag, write: flag };
 const { values: flags, positionals } = parseArgs({ allowPositionals: true, options });
 
+const apsisRun = (name) =>
+  JSON.parse(execFileSync(process.execPath, [inRepository("bench/peers/apsis-run.mjs"), name, TOLERANCE]));
+
 function measure(name, exported, { folder, gcc }) {
-  const output = execFileSync(process.execPath, [inRepository("bench/peers/apsis-run.mjs"), name, TOLERANCE]);
-  const apsis = JSON.parse(output);
+  const apsis = apsisRun(name);
   const runs = Object.fromEntries(PEERS.map((peer) => [peer, bestRun(peer, folder, exported, apsis.objective)]));
+  for (let round = 1; round < ROUNDS; round++) {
+    const again = apsisRun(name);
+    for (const time of ["compileMs", "firstMs", "solveMs"]) apsis[time] = Math.min(apsis[time], again[time]);
+    for (const [peer, run] of Object.entries(runs)) {
+      const rerun = run && peerRun(peer, run.scaling, folder, exported, apsis.objective);
+      if (rerun) run.solveMs = Math.min(run.solveMs, rerun.solveMs);
+    }
+  }
   const ratioTo = (run) => (apsis.status === "optimal" && run?.agrees ? apsis.solveMs / run.solveMs : undefined);
   const ratios = Object.fromEntries(PEERS.map((peer) => [peer, ratioTo(runs[peer])]));
   const known = Object.values(ratios).filter(Boolean);
@@ -84,8 +96,9 @@ function verdict(results, peer) {
 function firstSolves(results) {
   const compared = results.filter(({ ratios }) => ratios.fatrop);
   if (!compared.length) return [];
-  const mean = figure(geometricMean(compared.map(({ apsis, runs }) => apsis.firstMs / runs.fatrop.solveMs)), 2);
-  return `A process's first solve takes ${mean} times Fatrop's time, by geometric mean.`;
+  const mean = (msOf) => figure(geometricMean(compared.map(({ apsis, runs }) => msOf(apsis) / runs.fatrop.solveMs)), 2);
+  const [alone, compiled] = [mean(({ firstMs }) => firstMs), mean(({ compileMs, firstMs }) => compileMs + firstMs)];
+  return `A process's first solve takes ${alone} times Fatrop's time, by geometric mean; with \`compile\`, ${compiled} times.`;
 }
 
 function peersWins(results) {

@@ -40,15 +40,18 @@ export function built(name, { structure }) {
   return { folder, gcc: JSON.parse(readFileSync(receipt, "utf8")) };
 }
 
+/** Undefined if the peer fails. */
+export function peerRun(peer, scaling, folder, exported, objective) {
+  const { status, stdout, stderr } = runPython("solve", [peer, scaling, TOLERANCE], folder, exported, PATIENCE_MS);
+  // A fault of the script must not pass for a failure of the peer.
+  if (status === 1) throw new Error(`Could not run ${peer}:\n${stderr}`);
+  const run = status === 0 ? JSON.parse(stdout.trim().split("\n").at(-1)) : { solved: false };
+  const agrees = Math.abs(run.objective - objective) <= AGREEMENT * Math.max(Math.abs(objective), 0.1);
+  return run.solved ? { ...run, scaling, agrees } : undefined;
+}
+
 /** The fastest scaling that reaches `objective`; else one that ends at another optimum; else undefined. */
 export function bestRun(peer, folder, exported, objective) {
-  const runs = SCALINGS.flatMap((scaling) => {
-    const { status, stdout, stderr } = runPython("solve", [peer, scaling, TOLERANCE], folder, exported, PATIENCE_MS);
-    // A fault of the script must not pass for a failure of the peer.
-    if (status === 1) throw new Error(`Could not run ${peer}:\n${stderr}`);
-    const run = status === 0 ? JSON.parse(stdout.trim().split("\n").at(-1)) : { solved: false };
-    const agrees = Math.abs(run.objective - objective) <= AGREEMENT * Math.max(Math.abs(objective), 0.1);
-    return run.solved ? [{ ...run, scaling, agrees }] : [];
-  });
+  const runs = SCALINGS.flatMap((scaling) => peerRun(peer, scaling, folder, exported, objective) ?? []);
   return runs.sort((a, b) => b.agrees - a.agrees || a.solveMs - b.solveMs)[0];
 }

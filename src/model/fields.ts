@@ -31,7 +31,9 @@ export function shown(value: unknown): string {
 
 /** `where.name`, or `where["odd name"]`. */
 export function member(where: string, name: string): string {
-  return /^[\p{L}_$][\p{L}\p{N}_$]*$/u.test(name) ? `${where}.${name}` : `${where}[${JSON.stringify(name)}]`;
+  // The pattern for all scripts takes a millisecond to compile.
+  const isPlain = /^[a-z]\w*$/i.test(name) || /^[\p{L}_$][\p{L}\p{N}_$]*$/u.test(name);
+  return isPlain ? `${where}.${name}` : `${where}[${JSON.stringify(name)}]`;
 }
 
 export function wrongValue(where: string, value: unknown, wanted: string): ModelError {

@@ -3,7 +3,6 @@ import type { StoredMatrix } from "../compiler/kernels/memory.ts";
 import type { KindLayout } from "../compiler/kernels/record.ts";
 import { SLOT } from "../compiler/kernels/wasm/module.ts";
 import type { Plan } from "./halving/plan.ts";
-import type { FieldName } from "./records.ts";
 import type { Runtime } from "./runtime.ts";
 
 type Entry = StoredMatrix[number];
@@ -27,15 +26,16 @@ export class Survey {
 
   /** Of an entry of the point. It is infinite if the kind has no stages. */
   lowest(kind: number, index: number): number {
-    return this.runtime.lowest(this.addresses[kind], this.slotOf(kind, "point", index));
+    return this.runtime.lowest(this.addresses[kind], this.unknown(kind, index));
   }
 
   highest(kind: number, index: number): number {
-    return this.runtime.highest(this.addresses[kind], this.slotOf(kind, "point", index));
+    return this.runtime.highest(this.addresses[kind], this.unknown(kind, index));
   }
 
   largestResidual(kind: number, equation: number): number {
-    return this.runtime.largestProduct(this.addresses[kind], this.slotOf(kind, "residuals", equation), this.one(kind));
+    const slot = this.kinds[kind].fields.residuals.offset + equation * SLOT;
+    return this.runtime.largestProduct(this.addresses[kind], slot, this.one(kind));
   }
 
   /** The largest magnitude of a matrix's entry or, with `timesUnknown`, of its product with its column's unknown. */
@@ -49,17 +49,17 @@ export class Survey {
   }
 
   private ofEntry(figure: Runtime["sumOfProducts"], kind: number, entry: Entry, timesUnknown: boolean): number {
-    const factor = timesUnknown ? this.slotOf(kind, "point", entry.column) : this.one(kind);
+    const factor = timesUnknown ? this.unknown(kind, entry.column) : this.one(kind);
     if (entry.offset >= 0) return figure(this.addresses[kind], entry.offset, factor);
     return Math.abs(entry.value) * figure(this.addresses[kind], this.one(kind), factor);
+  }
+
+  private unknown(kind: number, index: number): number {
+    return this.kinds[kind].fields.point.offset + index * SLOT;
   }
 
   /** A slot that holds 1 in every stage that counts. */
   private one(kind: number): number {
     return this.kinds[kind].fields.live.offset;
-  }
-
-  private slotOf(kind: number, name: FieldName, index: number): number {
-    return this.kinds[kind].fields[name].offset + index * SLOT;
   }
 }

@@ -87,6 +87,12 @@ export function variableSeries(
   return Object.fromEntries(series);
 }
 
+function unitsOf(phase: CheckedPhase): Record<string, string> {
+  const units: [string, string][] = [];
+  for (const { name, unit } of nodeVariables(phase)) if (unit) units.push([name, unit]);
+  return Object.fromEntries(units);
+}
+
 export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Value>): PhaseSolution[] {
   return spansOf(snapshot).map((span, index, spans) => {
     const { grid, start, duration } = span;
@@ -94,8 +100,8 @@ export function phaseSolutions(snapshot: Snapshot, parameters: Record<string, Va
     const phase = phases[span.phase].phase as CheckedPhase;
     const time: number[] = [];
     for (let node = 0; node < grid.length; node++) time.push(nodeTime(start, duration * grid[node]));
-    const units = Object.fromEntries(nodeVariables(phase).flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
-    const solved: PhaseSolution = { name: phase.name, time, duration, values: variableSeries(snapshot, span), units };
+    const values = variableSeries(snapshot, span);
+    const solved: PhaseSolution = { name: phase.name, time, duration, values, units: unitsOf(phase) };
     if (index > 0 ? phase.parent !== phases[spans[index - 1].phase].phase : span.phase === 0 && phase.parent)
       solved.after = phase.parent?.name ?? null;
     addOutputs(phase, solved, parameters, span.node);

@@ -150,16 +150,22 @@ const text = (name: string): Code => list([...Buffer.from(name)]);
 const MEMORY_IMPORT = [text("env"), text("memory"), 0x02];
 const LIMITS_FLAG = { own: 0x01, shared: 0x03 };
 
+let buffer = new Uint8Array(PAGE);
+
 function flatten(code: Code): Uint8Array {
-  const bytes: number[] = [];
-  appendTo(bytes, [code]);
-  return new Uint8Array(bytes);
+  const length = writeFrom(0, [code]);
+  if (length <= buffer.length) return buffer.slice(0, length);
+  buffer = new Uint8Array(length);
+  return flatten(code);
 }
 
-function appendTo(bytes: number[], code: readonly Code[]): void {
+/** Returns where the code ends. What does not fit in the buffer is lost. */
+function writeFrom(start: number, code: readonly Code[]): number {
+  let end = start;
   for (let i = 0; i < code.length; i++) {
     const item = code[i];
-    if (typeof item === "number") bytes.push(item);
-    else appendTo(bytes, item);
+    if (typeof item === "number") buffer[end++] = item;
+    else end = writeFrom(end, item);
   }
+  return end;
 }
