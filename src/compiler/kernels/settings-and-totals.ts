@@ -27,7 +27,7 @@ export const SETTINGS = [
 
 export type Setting = (typeof SETTINGS)[number];
 
-/** Sums over the stages. Residuals, multipliers and steps are scaled. */
+/** Sums over the stages. Residuals, multipliers and steps are scaled. The runtime adds them in pairs, so their number is even. */
 export const SUMS = [
   "objective",
   "logGaps",

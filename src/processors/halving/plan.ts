@@ -22,6 +22,9 @@ export interface Plan extends Places {
   bytes: number;
 }
 
+/** The runtime writes them in pairs. */
+const TOTALS_BYTES = roundUp(TOTALS.length, 2) * DOUBLE;
+
 /** All the passes of one command run on a segment while it is still in the cache. */
 const LONGEST_SEGMENT = 64;
 /** A thread that is done takes over segments from its neighbour, so a partition has about this many. */
@@ -57,7 +60,7 @@ export function makePlan(
   const nodeBytes = roundUp((NODE_WORDS + NODE_VECTORS * n + NODE_MATRICES * n * n) * DOUBLE, CACHE_GAP);
   const shared = {
     start: take(startBytes(n)),
-    totals: take(TOTALS.length * DOUBLE),
+    totals: take(TOTALS_BYTES),
     mailbox: take((1 + count) * CACHE_GAP),
     tree: take(2 * count * nodeBytes),
   };
@@ -72,7 +75,7 @@ export function makePlan(
       work: take(Math.max(...kinds.map((kind) => denseWork(layout.kinds[kind].sizes, tracked).bytes))),
       treeWork: take((TREE_WORK_VECTORS * n + TREE_WORK_MATRICES * n * n) * DOUBLE),
     };
-    const totals = pieces.map(() => take(TOTALS.length * DOUBLE));
+    const totals = pieces.map(() => take(TOTALS_BYTES));
     const records = pieces.map(({ kind, count }) => take(Math.ceil(count / 2) * layout.kinds[kind].recordBytes));
     const segments = pieces.map((piece, i) => {
       const factor = take(piece.count * factorRecord(layout.kinds[piece.kind].sizes, tracked).bytes, DOUBLE);
