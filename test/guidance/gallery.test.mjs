@@ -48,13 +48,18 @@ test.each(withPinnedEnd)("$name ends with controls 5% off, and its last plan is 
     guide.reset();
     let [state, t, update] = [Object.fromEntries(states.map(({ name }) => [name, values[name][0]])), time[0], null];
     const statuses = [];
+    let hasLeftBounds = false;
     for (;;) {
       update = guide.update({ t, state });
       if (statuses.push(update.status) > 1.1 * stages || update.stageEndsAt >= update.endsAt) break;
       [state, t] = [flyStage(update, state, t, factor), update.stageEndsAt];
+      hasLeftBounds ||= states.some(({ name, entries }) =>
+        entries.some(({ min, max }, i) => !([state[name]].flat()[i] >= min && [state[name]].flat()[i] <= max)),
+      );
     }
     expect(update.stageEndsAt).toBe(update.endsAt);
-    expect(update.endsAt - time[0]).toBeLessThan(1.3 * duration);
+    // A lander that is too weak to stop above the ground may climb and come down again.
+    expect(update.endsAt - time[0]).toBeLessThan((hasLeftBounds ? 2.5 : 1.3) * duration);
     expect(statuses.filter((status) => status === "unfinished" || status === "last-good").length).toBeLessThan(
       mostUnsettled,
     );

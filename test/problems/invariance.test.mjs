@@ -21,7 +21,16 @@ vi.mock("apsis", async (original) => {
   };
 });
 
-const MODELS = ["goddard", "bryson-denham", "orbit-raising", "powered-descent", "moon-lander", "catapult", "cart-pole"];
+const MODELS = [
+  "goddard",
+  "bryson-denham",
+  "orbit-raising",
+  "powered-descent",
+  "moon-lander",
+  "catapult",
+  "cart-pole",
+  "quadrotor",
+];
 
 const mapValues = (record, change) =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value, name)]));
@@ -72,7 +81,7 @@ describe.each(MODELS)("%s", async (name) => {
   async function expectSame(change, weight = 1) {
     const { status, objective, iterations } = await solve(problem({ phases: specs.get(model).map(change).map(phase) }));
     expect([status, objective / weight / plain.objective]).toEqual(["optimal", expect.closeTo(1, 5)]);
-    expect(iterations).toBeLessThan(2.5 * plain.iterations);
+    expect(iterations).toBeLessThan(2 * plain.iterations + 15);
   }
 
   test("in other units", () => {

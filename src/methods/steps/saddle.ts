@@ -16,6 +16,8 @@ const [NEARLY_FLAT, PROBE] = [1e-2, 0.1];
 const INVERSE_ITERATIONS = { bent: 30, flat: 4 };
 /** Just enough to factor where an unknown appears nowhere. */
 const NO_DAMPING = 1e-30;
+/** A faint curvature is followed until it promises about this share of the objective's scale, unless it is this share of its terms. */
+const [FAINT_GAIN, ROUNDING] = [1e-2, 1e-11];
 
 /** A last step that needed no damping to speak of has already shown that the problem is convex here. */
 export const mayBeSaddle = ({ length, damping }: { length: number; damping: Damping }): boolean =>
@@ -58,21 +60,26 @@ function factorNearLeast(program: StagedProgram, fails: number, serves: number):
 }
 
 /**
- * Leaves a direction of negative curvature in the records as the step, pointing downhill, and returns its totals;
- * undefined if there is none.
+ * After a damping that was raised: leaves the direction of most negative curvature in the records as the step, pointing
+ * downhill, and returns its totals. `sizeFor` gives its relative size from its curvature at a size of 1.
  */
+function wayDown(program: StagedProgram, damping: Damping, sizeFor = (_curvature: number) => 1): Totals | undefined {
+  factorNearLeast(program, damping.failed, damping.value);
+  const scaled = leastCurved(program, INVERSE_ITERATIONS.bent);
+  if (!scaled) return undefined;
+  const unit = scaled(1);
+  const factor = (unit.slope + unit.estimateSlope > 0 ? -1 : 1) * sizeFor(unit.curvature);
+  if (!(unit.curvature < 0 && factor)) return undefined;
+  return factor === 1 ? unit : scaled(factor);
+}
+
+/** Leaves a direction of negative curvature in the records as the step, and returns its totals; undefined if there is none. */
 export function negativeCurvature(run: Run, now: Totals): Totals | undefined {
   const { program } = run;
   program.approximation?.measure();
   const damping = new Damping();
   damping.floor = FLAT * run.dualScale(now);
-  if (!damping.convexify(program) || !damping.wasRaised) return undefined;
-  factorNearLeast(program, damping.failed, damping.value);
-  const scaled = leastCurved(program, INVERSE_ITERATIONS.bent);
-  if (!scaled) return undefined;
-  const downhill = scaled(1);
-  const chosen = downhill.slope + downhill.estimateSlope > 0 ? scaled(-1) : downhill;
-  return chosen.curvature < 0 ? chosen : undefined;
+  return damping.convexify(program) && damping.wasRaised ? wayDown(program, damping) : undefined;
 }
 
 /**
@@ -102,13 +109,30 @@ export function isInflection(
   });
 }
 
+/** |d|ᵀ|H||d| of the step in the records: the terms of its curvature before they cancel. */
+function curvatureTerms({ records, start }: StagedProgram): number {
+  let sum = 0;
+  for (let stage = start.stage; stage < records.stageCount; stage++) {
+    const { rows, columns, values } = records.matrix(stage, "hessian");
+    for (let i = 0; i < values.length; i++)
+      sum += Math.abs(values[i] * records.get(stage, "step", rows[i]) * records.get(stage, "step", columns[i]));
+  }
+  return sum;
+}
+
 /**
- * An unknown whose scale is far too small has a scaled gradient that passes any tolerance, and damping holds it still.
- * Newton's step does not depend on scales, so it shows this. Returns its totals if it leaves the scales far behind.
+ * An unknown whose scale is far too small has a scaled gradient that passes any tolerance, and a curvature that passes
+ * for flat. Newton's step and the Hessian's inertia do not depend on scales, so they show this. Returns the totals of a
+ * step that leaves the scales far behind, if there is one.
  */
 export function undampedLeap({ program }: Run): Totals | undefined {
   const damping = new Damping();
   damping.floor = NO_DAMPING;
-  const step = damping.convexify(program) ? program.newtonStep() : undefined;
-  return step && step.stepSize > LEAP ? step : undefined;
+  if (!damping.convexify(program)) return undefined;
+  const step = program.newtonStep();
+  if (step.stepSize > LEAP) return step;
+  if (!damping.wasRaised || damping.failed >= NEARLY_FLAT || program.isApproximate) return undefined;
+  return wayDown(program, damping, (curvature) =>
+    -curvature > ROUNDING * curvatureTerms(program) ? Math.sqrt((FAINT_GAIN * program.stageCount) / -curvature) : 0,
+  );
 }

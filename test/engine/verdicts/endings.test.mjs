@@ -167,6 +167,18 @@ describe("a saddle point is left", () => {
         1 - 1 / (4 * c),
       ),
   );
+  // Nothing at the guess tells the unit of x, so its scaled curvature is next to none.
+  test.each([1e4, 1e7, 1e10])("where an unknown is %d times its first scale", async (size) => {
+    const well = (x) => 2 * ((x / size) ** 2 - 1) ** 2;
+    const moved = { dynamics: ({ u }) => ({ x: size * u }), runningCost: ({ u }) => u * u };
+    await expectOptimum(integrator({ ...moved, finalCost: ({ x }) => well(x) }), 7 / 8);
+    await expectOptimum({ variables: { x: {}, y: {} }, objective: ({ x, y }) => 1 + (y - 1) ** 2 + well(x) }, 1);
+  });
+  test("but a valley of optima, whose curvature is rounding, is not", async () => {
+    const objective = ({ x, y }) => 1 + 0.01 * x * x - 2 * 0.1 * 0.7 * x * y + 0.49 * y * y;
+    const { values, status } = await minimize({ variables: { x: { guess: 7 }, y: { guess: 1 } }, objective });
+    expect([status, values.x]).toEqual(["optimal", expect.closeTo(7, 3)]);
+  });
   test.each([1, 3])("in every stage, with %i partitions", async (partitions) => {
     const { status, objective } = await solve(integrator({ runningCost: ({ u }) => (u * u - 1) ** 2 }), { partitions });
     expect([status, objective]).toEqual(["optimal", expect.closeTo(0, 7)]);
