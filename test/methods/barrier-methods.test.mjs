@@ -79,3 +79,19 @@ describe.each(METHODS)("%s", (method) => {
       expect(solver.solve({ maxIterations })).toMatchObject({ status: "iteration-limit", iterations: maxIterations });
   });
 });
+
+// The optimum is the lower tip of a thin crescent, where the row's gradient is a thousandth of that at the guess.
+test.each(["augmented-lagrangian", "projection-restoration"])(
+  "%s misses no limit by room in too large a scale",
+  async (method) => {
+    const crescent = {
+      variables: { p: { guess: [0, 0.99] } },
+      objective: ({ p: [, y] }) => y,
+      constraints: ({ p: [x, y] }) => ({
+        within: atMost((x - 1) ** 2 + y ** 2 + 1e4 * (x ** 2 + y ** 2 - 1) ** 2, 0.0625),
+      }),
+    };
+    const { status, objective } = await minimize(crescent, { method });
+    expect([status, objective]).toEqual(["optimal", expect.closeTo(-0.248039241, 6)]);
+  },
+);

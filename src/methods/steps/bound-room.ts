@@ -3,6 +3,7 @@
  * The bounds of the states and the limits of the rows give way in proportion to μ, and so close in again as it falls.
  */
 import type { StagedProgram } from "../../processors/program.ts";
+import { OVERSIZED } from "../scaling/refit.ts";
 import type { Scaling } from "../scaling/scaling.ts";
 import { FAR_LIMIT, linkStages, NEAREST_TO_LIMIT } from "./inside-bounds.ts";
 
@@ -37,6 +38,10 @@ export class BoundRoom {
     const { records } = program;
     if (!stated) return;
     const { map, scales } = this.scaling;
+    // A row's scale may be far too large by now, and its room would then be a miss that shows.
+    const measured = this.scaling.rowScales(scales.groups);
+    const rowScale = (kind: number, row: number): number =>
+      Math.min(scales.rows[kind][row], OVERSIZED * measured[kind][row]);
     const offsets = records.offsets("limits");
     const kept = Math.min(1, Math.max(width / this.width || 0, LEAST_KEPT));
     for (let stage = program.start.stage; stage < records.stageCount; stage++) {
@@ -46,7 +51,7 @@ export class BoundRoom {
         const [limit, group] = [stated[offsets[stage] + i], map.kinds[kind].unknowns[variable]];
         const isSlack = variable >= sizes.unknowns;
         if (Math.abs(limit) === FAR_LIMIT || !(isSlack || map.groups[group].isState)) return;
-        const scale = isSlack ? scales.rows[kind][slackOf.indexOf(variable - sizes.unknowns)] : scales.groups[group];
+        const scale = isSlack ? rowScale(kind, slackOf.indexOf(variable - sizes.unknowns)) : scales.groups[group];
         const [value, moved] = [records.get(stage, "point", variable), limit - sign * width * scale];
         const least = Math.max(kept * sign * (value - records.get(stage, "limits", i)), 0);
         records.set(stage, "limits", i, moved);
