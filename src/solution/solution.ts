@@ -23,20 +23,17 @@ import type {
   Verification,
 } from "./types.ts";
 
-export abstract class Solved implements Outcome {
-  /** One getter for all solutions keeps their shape the same, and so their making fast. */
-  static readonly #warningsField = {
-    enumerable: true,
-    get(this: Solved): string[] {
-      this.#warnings ??= [
-        ...this.#outcome.warnings,
-        ...tableWarnings(this.#snapshot),
-        ...(this.#outcome.status === "optimal" ? instabilityWarnings(this.#snapshot) : []),
-      ];
-      return this.#warnings;
-    },
-  };
+const WARN = Symbol("warn");
 
+/** One getter for all solutions keeps their shape the same, and so their making fast. A symbol, unlike a private field, works through a proxy. */
+const WARNINGS_FIELD = {
+  enumerable: true,
+  get(this: { [WARN](): string[] }): string[] {
+    return this[WARN]();
+  },
+};
+
+export abstract class Solved implements Outcome {
   readonly status: Status;
   readonly message: string;
   readonly objective: number;
@@ -44,9 +41,7 @@ export abstract class Solved implements Outcome {
   readonly iterations: number;
   readonly stats: Stats;
   declare readonly warnings: string[];
-  readonly #outcome: Outcome;
   readonly #snapshot: Snapshot;
-  #warnings?: string[];
 
   constructor(outcome: Outcome, snapshot: Snapshot) {
     this.status = outcome.status;
@@ -56,8 +51,17 @@ export abstract class Solved implements Outcome {
     this.iterations = outcome.iterations;
     this.stats = outcome.stats;
     this.#snapshot = snapshot;
-    this.#outcome = outcome;
-    Object.defineProperty(this, "warnings", Solved.#warningsField);
+    let warnings: string[] | undefined;
+    const warn = (): string[] => {
+      warnings ??= [
+        ...outcome.warnings,
+        ...tableWarnings(snapshot),
+        ...(outcome.status === "optimal" ? instabilityWarnings(snapshot) : []),
+      ];
+      return warnings;
+    };
+    Object.defineProperty(this, WARN, { value: warn });
+    Object.defineProperty(this, "warnings", WARNINGS_FIELD);
   }
 
   static snapshotOf(solution: Solved): Snapshot {

@@ -87,7 +87,7 @@ export class RiccatiStage {
     const { graph: g, block, own, tracked } = this;
     const { states, controls, next } = this.kind.sizes;
     const lines = new Lines(block, next >= FEWEST_STATES_IN_PAIRS ? 2 : 1);
-    const M = this.reducedHessian(lines);
+    const M = this.rowsOfM(lines);
     const ofStates = Math.ceil(states / lines.width);
 
     const factors = new Factors(g, []);
@@ -207,7 +207,7 @@ export class RiccatiStage {
   }
 
   /** The rows of M = W + FᵀPF, as far as its diagonal. A control's line has the groups of the states, and then its own. */
-  private reducedHessian(lines: Lines): Line[] {
+  private rowsOfM(lines: Lines): Line[] {
     const { graph: g, columns } = this;
     const { states, unknowns, next } = this.kind.sizes;
     const P = lines.symmetric(this.own.P, next);
