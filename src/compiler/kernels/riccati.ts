@@ -263,16 +263,12 @@ export class RiccatiStage {
   /** Px + p */
   private costateAt(x: readonly Node[]): Node[] {
     const p = this.block.load(this.own.p);
-    return this.symmetricRows(this.own.P, x.length).map((row, i) => this.graph.add(p[i], this.graph.dot(row, x)));
+    const P = new Lines(this.block, 1).symmetric(this.own.P, x.length);
+    return P.map((row, i) => this.graph.add(p[i], this.graph.dot(row, x)));
   }
 
   private timesColumn(row: readonly Node[], column: number): Node {
     return this.graph.sum(this.columns[column].map((term) => this.graph.mul(row[term.row], term.node)));
-  }
-
-  private symmetricRows(field: Field, size: number): Node[][] {
-    const entries = this.block.load(field);
-    return times(size, (i) => times(size, (j) => entries[packed(i, j)]));
   }
 
   /** The rows of T, two at a time: one in each lane, where all else has the same number in both. */
